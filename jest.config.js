@@ -1,0 +1,18 @@
+/** Suites that need more than the checkout, or more than a few minutes, have their own npm script. */
+const ownScript = ["peers", "kafka", "package", "browser", "slow"];
+
+/** @type {import("jest").Config} */
+module.exports = {
+  testEnvironment: "node",
+  roots: ["<rootDir>/tests"],
+  testMatch: ["**/*.test.ts"],
+  testPathIgnorePatterns: ownScript
+    .filter((suite) => !process.argv.some((argument) => argument.includes(`tests/${suite}`)))
+    .map((suite) => `<rootDir>/tests/${suite}/`),
+  transform: { "^.+\\.ts$": ["ts-jest", { tsconfig: { module: "commonjs", moduleResolution: "node10" } }] },
+  moduleNameMapper: {
+    "^pulumi-tinybird$": "<rootDir>/index.ts",
+    "^pulumi-tinybird/sdk$": "<rootDir>/sdk/index.ts",
+  },
+  testTimeout: 300_000,
+};
