@@ -1,0 +1,13 @@
+export { ApiError } from "./api-error";
+export { branchNameOf, isMainStack } from "./branch-name";
+export { type BranchEntry, createBranch, deleteBranch, listBranches, openBranch, type OpenBranch } from "./branches";
+export { type Credentials, resolveCredentials } from "./credentials";
+export { type Deployment, isBusy } from "./deployment-reply";
+export { build, checkDeployment, listDeployments, liveIdOf, type ProjectFiles, type VendoredFile } from "./deployments";
+export { formatDuration, parseTimestamp } from "./pacing";
+export { redact } from "./redact";
+export { listSecrets } from "./secrets";
+export { runProbes, runSql } from "./sql";
+export { TinybirdApi } from "./tinybird-api";
+export { listTokens, type TokenEntry } from "./tokens";
+export { getWorkspace, listResources, type LiveWorkspace, readWorkspace, type Workspace } from "./workspace";
