@@ -14,5 +14,7 @@ module.exports = {
     "^pulumi-tinybird$": "<rootDir>/index.ts",
     "^pulumi-tinybird/sdk$": "<rootDir>/sdk/index.ts",
   },
+  globalSetup: "<rootDir>/tests/support/global-setup.js",
+  globalTeardown: "<rootDir>/tests/support/global-teardown.js",
   testTimeout: 300_000,
 };

@@ -1,28 +1,27 @@
 // Compiles the package into dist/: CommonJS for Node, an ES module copy of the SDK for bundlers, and declarations.
 // `--no-types` skips the declarations, which are the slow part.
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 import { build } from "esbuild";
 import { globSync } from "tinyglobby";
-
-const root = join(dirname(fileURLToPath(import.meta.url)), "..");
-
-/** Running programs may be reading dist/, so a file is swapped whole, and only when it differs. */
-function publish({ path, text }) {
-  if (existsSync(path) && readFileSync(path, "utf8") === text) return;
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(`${path}.${process.pid}`, text);
-  renameSync(`${path}.${process.pid}`, path);
-}
+import { root } from "./lib/paths.mjs";
+import { publishFile } from "./lib/publish-file.mjs";
 
 async function compile(patterns, options) {
   const entryPoints = globSync(patterns, { cwd: root, ignore: ["**/*.d.ts"] });
-  const shared = { absWorkingDir: root, outbase: ".", target: "es2022", write: false, logLevel: "error" };
+  const shared = { absWorkingDir: root, outbase: ".", target: "es2022", write: false, logLevel: "silent" };
   const { outputFiles } = await build({ entryPoints, ...shared, ...options });
-  outputFiles.forEach(publish);
+  outputFiles.forEach(publishFile);
+}
+
+/** Removes what was compiled from a source file that has since been moved or deleted. */
+function dropStaleFiles() {
+  for (const file of globSync("dist/**/*.{js,d.ts}", { cwd: root })) {
+    const source = file.replace(/^dist\/(esm\/)?/, "").replace(/\.(js|d\.ts)$/, ".ts");
+    if (!existsSync(join(root, source))) rmSync(join(root, file), { force: true });
+  }
 }
 
 await compile(["index.ts", "{cli,local,provider,sdk}/**/*.ts"], {
@@ -32,9 +31,11 @@ await compile(["index.ts", "{cli,local,provider,sdk}/**/*.ts"], {
   supported: { "dynamic-import": false },
 });
 await compile(["sdk/*.ts", "sdk/{schema,client}/**/*.ts"], { outdir: "dist/esm", format: "esm", platform: "neutral" });
-publish({ path: join(root, "dist/esm/package.json"), text: '{ "sideEffects": false }\n' });
+publishFile({ path: join(root, "dist/esm/package.json"), text: '{ "sideEffects": false }\n' });
+dropStaleFiles();
 
 if (!process.argv.includes("--no-types")) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly"], { cwd: root, stdio: "inherit" });
+  const { status } = spawnSync(process.execPath, [tsc, "--emitDeclarationOnly"], { cwd: root, stdio: "inherit" });
+  process.exitCode = status ?? 1;
 }
