@@ -13,6 +13,7 @@ module.exports = {
   moduleNameMapper: {
     "^pulumi-tinybird$": "<rootDir>/index.ts",
     "^pulumi-tinybird/sdk$": "<rootDir>/sdk/index.ts",
+    "^pulumi-tinybird/local$": "<rootDir>/local/index.ts",
   },
   globalSetup: "<rootDir>/tests/support/global-setup.js",
   globalTeardown: "<rootDir>/tests/support/global-teardown.js",

@@ -30,7 +30,11 @@ await compile(["index.ts", "{cli,local,provider,sdk}/**/*.ts"], {
   platform: "node",
   supported: { "dynamic-import": false },
 });
-await compile(["sdk/*.ts", "sdk/{schema,client}/**/*.ts"], { outdir: "dist/esm", format: "esm", platform: "neutral" });
+await compile(["sdk/index.ts", "sdk/{schema,client}/**/*.ts"], {
+  outdir: "dist/esm",
+  format: "esm",
+  platform: "neutral",
+});
 publishFile({ path: join(root, "dist/esm/package.json"), text: '{ "sideEffects": false }\n' });
 dropStaleFiles();
 

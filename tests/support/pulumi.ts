@@ -58,6 +58,8 @@ export function pulumiEnvironment(home: string): Environment {
     PULUMI_SKIP_UPDATE_CHECK: "true",
     PULUMI_DISABLE_AUTOMATIC_PLUGIN_ACQUISITION: "true",
     PULUMI_DISABLE_CHECKPOINT_BACKUPS: "true",
+    // From Node.js 22 on, later runs skip compiling Pulumi's SDK.
+    NODE_COMPILE_CACHE: join(home, "compile-cache"),
   };
 }
 
