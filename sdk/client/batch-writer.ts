@@ -1,0 +1,167 @@
+import { encodeParams } from "./encode-params";
+import { encodeRow } from "./encode-row";
+import type { IngestOptions, WriterOptions } from "./options";
+import type { IngestResult } from "./results";
+import { runtime, sleep } from "./runtime";
+import type { Target } from "./target";
+import { asTinybirdError, failure, refuse, type TinybirdError } from "./tinybird-error";
+import { request, type Settings } from "./transport";
+
+/** Well under the 10 MB that the smallest plan takes, whether Tinybird measures before or after decompression. */
+const DEFAULT_BATCH_BYTES = 4e6;
+const DEFAULT_FLUSH_INTERVAL = 1000;
+/** Below this a request fits one packet anyway. */
+const COMPRESS_ABOVE = 1024;
+const NEWLINE = 10;
+
+/** Collects rows into batches and sends them in the background. */
+export interface Writer<Row> {
+  /** Adds a row. Await it: it waits while Tinybird is behind, which keeps memory bounded. */
+  write(row: Row): Promise<void>;
+  /** Sends what is buffered, and resolves with the counts since the last flush once Tinybird has answered for all. */
+  flush(): Promise<IngestResult>;
+  /** Flushes, and refuses later writes. */
+  close(): Promise<IngestResult>;
+}
+
+interface Batcher {
+  /** Returns a promise only when the caller must wait, so that a row costs none. */
+  add(row: unknown): Promise<void> | undefined;
+  flush(): Promise<IngestResult>;
+  /** Sends nothing more, and rejects once the requests in flight have been counted. */
+  stop(error: unknown): Promise<never>;
+}
+
+/** Throws unless every row was stored or the caller allows otherwise. */
+export function checkQuarantine(name: string, result: IngestResult, allowed?: boolean): void {
+  if (result.quarantined_rows && !allowed) {
+    const message = `${result.quarantined_rows} row(s) quarantined. SELECT c__error FROM ${name}_quarantine says why`;
+    throw failure("quarantine", message, { result, mayHaveWritten: true });
+  }
+}
+
+function createBatcher(settings: Settings<WriterOptions>, target: Target): Batcher {
+  const { maxBatchBytes = DEFAULT_BATCH_BYTES, flushInterval = DEFAULT_FLUSH_INTERVAL, concurrency = 1 } = settings;
+  if (!(maxBatchBytes >= 1 && concurrency >= 1)) refuse("maxBatchBytes and concurrency must be at least 1");
+  const path = `/v0/events?${encodeParams({ name: target.name, wait: settings.wait !== false })}`;
+  /** The batches that have not been answered, oldest first. None of them rejects. */
+  const pending: Promise<unknown>[] = [];
+  let totals: IngestResult = { successful_rows: 0, quarantined_rows: 0 };
+  let buffer = "";
+  let count = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let failed: TinybirdError | undefined;
+
+  const fail = (cause: unknown): void => {
+    const error = asTinybirdError(cause);
+    (failed ??= error).mayHaveWritten ||= error.mayHaveWritten;
+  };
+
+  const send = async (bytes: Uint8Array<ArrayBuffer>, turn: unknown): Promise<void> => {
+    // Compression starts now, while the batches ahead are on the wire.
+    const gzipped = settings.compress !== false && bytes.length > COMPRESS_ABOVE && (await runtime.gzip(bytes));
+    const headers = { "content-type": "application/x-ndjson", ...(gzipped && { "content-encoding": "gzip" }) };
+    await turn;
+    if (failed) return;
+    try {
+      const reply = await request<IngestResult>(settings, { path, headers, body: gzipped || bytes, writes: true });
+      totals.successful_rows += reply.successful_rows ?? 0;
+      totals.quarantined_rows += reply.quarantined_rows ?? 0;
+      if (settings.onError) checkQuarantine(target.name, reply, settings.allowQuarantine);
+    } catch (error) {
+      if (!settings.onError) throw error;
+      await settings.onError(asTinybirdError(error), new TextDecoder().decode(bytes));
+    }
+  };
+
+  const dispatch = (): void => {
+    clearTimeout(timer);
+    const bytes = new TextEncoder().encode(buffer);
+    buffer = "";
+    // The buffer was measured in characters, which may be up to three bytes each.
+    for (let start = 0, end; start < bytes.length; start = end) {
+      end = bytes.lastIndexOf(NEWLINE, start + maxBatchBytes - 1) + 1;
+      if (end <= start) end = bytes.indexOf(NEWLINE, start) + 1;
+      const sent = send(bytes.subarray(start, end), pending.at(-concurrency)).catch(fail);
+      pending.push(Promise.all([sent, pending.at(-1)]).then(() => void pending.shift()));
+    }
+  };
+
+  const settle = async (): Promise<void> => {
+    await pending.at(-1);
+    if (!failed) return;
+    failed.mayHaveWritten ||= totals.successful_rows + totals.quarantined_rows > 0;
+    throw Object.assign(failed, { result: totals });
+  };
+
+  /** Holds the producer until one batch at most is waiting behind those in flight. */
+  const catchUp = async (): Promise<void> => {
+    await pending.at(-2 - concurrency);
+    // A producer that never waits would starve the sockets.
+    await sleep(0);
+    if (failed) await settle();
+  };
+
+  return {
+    add(row) {
+      if (failed) return settle();
+      const line = encodeRow(row, target, count++);
+      const full = buffer.length + line.length > maxBatchBytes;
+      if (full) dispatch();
+      if (!buffer && flushInterval) timer = setTimeout(dispatch, flushInterval);
+      buffer += line;
+      return full || pending.length > concurrency + 1 ? catchUp() : undefined;
+    },
+    async flush() {
+      dispatch();
+      await settle();
+      const result = totals;
+      totals = { successful_rows: 0, quarantined_rows: 0 };
+      checkQuarantine(target.name, result, settings.allowQuarantine || !!settings.onError);
+      return result;
+    },
+    stop(error) {
+      fail(error);
+      clearTimeout(timer);
+      return settle() as Promise<never>;
+    },
+  };
+}
+
+export function createWriter(settings: Settings<WriterOptions>, target: Target): Writer<unknown> {
+  const { add, flush } = createBatcher(settings, target);
+  let closed = false;
+  return {
+    write: async (row) => (closed ? refuse("The writer is closed") : add(row)),
+    flush,
+    close() {
+      closed = true;
+      return flush();
+    },
+  };
+}
+
+export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
+
+/** Sends any number of rows in bounded memory. */
+export async function ingestRows(
+  settings: Settings<IngestOptions>,
+  target: Target,
+  rows: Rows<unknown>,
+): Promise<IngestResult> {
+  const { add, flush, stop } = createBatcher(settings, target);
+  try {
+    if (Symbol.asyncIterator in rows) for await (const row of rows) await add(row);
+    else {
+      // A list can be checked whole, so that a bad row near its end does not leave the start of it stored.
+      if (target.check && Array.isArray(rows)) rows.forEach((row, index) => encodeRow(row, target, index));
+      for (const row of rows) {
+        const room = add(row);
+        if (room) await room;
+      }
+    }
+  } catch (error) {
+    return stop(error);
+  }
+  return flush();
+}

@@ -1,0 +1,60 @@
+import type { ParamLike, PipeLike } from "../schema";
+import { checkNumber, isDate, isoDate, toJson } from "./encode-row";
+import { refuse } from "./tinybird-error";
+
+/** A timestamp that says which zone it is in. Tinybird would paste it into the SQL unconverted. */
+const ZONED = /^\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[+-]\d\d:?\d\d)$/;
+
+function encodeScalar(value: unknown, type: string | undefined, place: string): string {
+  if (type?.startsWith("Date") && typeof value === "string" && ZONED.test(value)) value = new Date(value);
+  if (isDate(value)) {
+    const length = type === "Date" ? 10 : type === "DateTime64" ? 23 : 19;
+    return isoDate(value, place).slice(0, length).replace("T", " ");
+  }
+  if (typeof value === "number") checkNumber(value, type, place);
+  return `${typeof value === "object" ? toJson(value, undefined, place) : value}`;
+}
+
+/** The text that Tinybird's template function for `param` reads back as `value`. */
+export function encodeParam(name: string, value: unknown, param: ParamLike | undefined): string {
+  const place = `Parameter ${name}`;
+  const type = param?._tinybirdType;
+  // Without a declaration, a list of objects can only be meant for JSON().
+  const isList =
+    Array.isArray(value) && type !== "JSON" && (type || !value.some((item) => item === Object(item) && !isDate(item)));
+  if (!isList) return encodeScalar(value, type, place);
+  const items = value.map((item) =>
+    encodeScalar(item ?? refuse(`${place} holds ${item}`), param?._element?._tinybirdType, place),
+  );
+  const separator = param?._separator ?? ",";
+  if (items.some((item) => item.includes(separator))) {
+    refuse(`${place} has "${separator}" in an element, which Tinybird would split. Use p.json()`);
+  }
+  return items.join(separator);
+}
+
+/** A pipe's definition, or only its name. */
+export type PipeReference = Pick<PipeLike, "_name"> & Partial<PipeLike>;
+
+/** What `pipe` declares for a parameter. `constructor` is a name like any other. */
+export function declaredParam(pipe: PipeReference, name: string): ParamLike | undefined {
+  return pipe._params && Object.hasOwn(pipe._params, name) ? pipe._params[name] : undefined;
+}
+
+/** A query string or form body, without the values that are null or undefined. */
+export function encodeParams(params: object | undefined, pipe?: PipeReference): string {
+  const form = new URLSearchParams();
+  for (const [name, value] of Object.entries(params ?? {})) {
+    if (value !== undefined && value !== null) {
+      form.set(name, encodeParam(name, value, pipe && declaredParam(pipe, name)));
+    }
+  }
+  return `${form}`;
+}
+
+export const FORM = { "content-type": "application/x-www-form-urlencoded" };
+
+/** One segment of a URL's path. */
+export function segment(name: string): string {
+  return /^\.*$/.test(name) ? refuse(`"${name}" is not a name`) : encodeURIComponent(name);
+}

@@ -1,0 +1,12 @@
+export { createTinybirdApi, createTinybirdApi as createTinybirdApiWrapper, TinybirdApi } from "./api-wrapper";
+export type { TinybirdApiRequestInit } from "./api-wrapper";
+export type { Writer } from "./batch-writer";
+export type { ClientConfig, DatasourceClient, DatasourcesNamespace, PipeClient, ProjectClient } from "./client-types";
+export { createClient, Tinybird, TinybirdClient } from "./create-client";
+export type { JobsNamespace } from "./jobs";
+export { createJWT } from "./jwt";
+export type { CreateJWTOptions, JWTLimits, JWTScope, JWTScopeType, TokensNamespace } from "./jwt";
+export type * from "./options";
+export type * from "./results";
+export { TinybirdError, TinybirdError as TinybirdApiError, TinybirdError as TokenApiError } from "./tinybird-error";
+export type { TinybirdErrorKind, TinybirdErrorResponse } from "./tinybird-error";
