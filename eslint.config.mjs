@@ -5,7 +5,7 @@ import typescript from "typescript-eslint";
 import { layers } from "./scripts/lib/eslint-layers.mjs";
 
 export default defineConfig(
-  { ignores: ["**/dist/", "coverage/", ".demo/", "**/fixtures/"] },
+  { ignores: ["**/dist/", "coverage/", "**/fixtures/"] },
   {
     extends: [js.configs.recommended],
     languageOptions: { globals: globals.node },

@@ -11,9 +11,10 @@ module.exports = {
     .map((suite) => `<rootDir>/tests/${suite}/`),
   transform: { "^.+\\.ts$": ["ts-jest", { tsconfig: { module: "commonjs", moduleResolution: "node10" } }] },
   moduleNameMapper: {
+    // A lazy `import()` has to name the compiled file.
+    "^(\\.{1,2}/.*)\\.js$": "$1",
     "^pulumi-tinybird$": "<rootDir>/index.ts",
-    "^pulumi-tinybird/sdk$": "<rootDir>/sdk/index.ts",
-    "^pulumi-tinybird/local$": "<rootDir>/local/index.ts",
+    "^pulumi-tinybird/(sdk|sdk/zod|local)$": "<rootDir>/$1/index.ts",
   },
   globalSetup: "<rootDir>/tests/support/global-setup.js",
   globalTeardown: "<rootDir>/tests/support/global-teardown.js",

@@ -15,6 +15,11 @@ export function print(text = ""): void {
   process.stdout.write(`${text}\n`);
 }
 
+/** A command's result as JSON. */
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
 /** A line of progress, on standard error, so that the result can be piped. */
 export function note(text: string): void {
   process.stderr.write(`${text}\n`);

@@ -30,7 +30,7 @@ await compile(["index.ts", "{cli,local,provider,sdk}/**/*.ts"], {
   platform: "node",
   supported: { "dynamic-import": false },
 });
-await compile(["sdk/index.ts", "sdk/{schema,client}/**/*.ts"], {
+await compile(["sdk/**/*.ts", "!sdk/node.ts", "!sdk/{node,codegen,datafile,template}/**"], {
   outdir: "dist/esm",
   format: "esm",
   platform: "neutral",

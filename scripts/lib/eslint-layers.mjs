@@ -15,6 +15,7 @@ const LAYERS = [
   ...TEXT_LAYERS.map((folder) => ({ folder, imports: [...TEXT_LAYERS, "sdk/schema"] })),
   { folder: "sdk/client", imports: ["sdk/schema"], packages: [] },
   { folder: "sdk/schema", imports: [], packages: ["zod"] },
+  { folder: "sdk/zod", imports: ["sdk/client", "sdk/schema"], packages: ["zod"] },
   { folder: "sdk/node", imports: ["sdk"] },
   { folder: "sdk/node.ts", imports: ["sdk"] },
   { folder: "sdk", imports: [], packages: [] },
