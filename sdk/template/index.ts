@@ -8,4 +8,3 @@ export { resourceNamed } from "./project-index";
 export { renderTemplate, type Named, type RenderOptions } from "./render-template";
 export { parseJson } from "./runtime/json";
 export { TemplateError, type TemplateFailure } from "./template-error";
-export { withParamDefaults } from "./with-param-defaults";

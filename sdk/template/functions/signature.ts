@@ -26,7 +26,7 @@ export function signature<Name extends string>(
   parameters: Readonly<Record<Name, Value | typeof REQUIRED>>,
   body: (args: Readonly<Record<Name, Value>>, environment: Environment) => Value,
 ): TemplateFunction {
-  const entries = Object.entries<Value | undefined>(parameters);
+  const entries = Object.entries(parameters) as [Name, Value | undefined][];
   const names = Object.keys(parameters);
   return ({ name, args, keywords, environment }) => {
     if (args.length > names.length) fail(`${name}() takes at most ${names.length} arguments`);
@@ -35,7 +35,7 @@ export function signature<Name extends string>(
       if (at < 0) fail(`${name}() has no argument "${keyword}"; it takes ${names.join(", ") || "none"}`);
       if (at < args.length) fail(`${name}() got "${keyword}" twice`);
     }
-    const bound: Record<string, Value> = {};
+    const bound = {} as Record<Name, Value>;
     for (const [at, [parameter, fallback]] of entries.entries()) {
       const value = at < args.length ? args[at] : keywords.has(parameter) ? keywords.get(parameter) : fallback;
       bound[parameter] = value === undefined ? fail(`${name}() needs its argument "${parameter}"`) : value;
