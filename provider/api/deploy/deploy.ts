@@ -88,7 +88,8 @@ async function finish(deployer: Deployer, job: DeployJob, { id, verdict: first }
   const ready = await awaitReady(deployer, id);
   const verdict = verdictOf(ready, !hasFailed(ready));
   if (!verdict.accepted) {
-    if (ready.status !== "deleted") await remove(deployer, id);
+    // Tinybird removes a failed deployment by itself, so trouble in hurrying that must not hide why it failed.
+    if (ready.status !== "deleted") await remove(deployer, id).catch(() => undefined);
     return { kind: "refused", verdict };
   }
   if (!ready.live) {

@@ -68,7 +68,8 @@ export async function promote(deployer: Deployer, id: string): Promise<void> {
 
 /** Removes a deployment of ours, or the one that ours replaced. The next one cannot start until it is gone. */
 export async function remove(deployer: Deployer, id: string): Promise<void> {
-  for (let attempt = 1; ; attempt++) {
+  const pause = growingPause(200);
+  for (let attempt = 1; ; attempt++, await pause()) {
     const refusal = await requestRemoval(deployer.api, id).catch((error: unknown) => {
       if (error instanceof ApiError) return error;
       throw error;

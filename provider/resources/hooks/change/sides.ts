@@ -1,0 +1,70 @@
+import { parseDatafile } from "../../../../sdk/datafile";
+import type { Datafile, ResourceModel } from "../../../../sdk/schema/model";
+import { connectionOf, keyOf } from "../../../../sdk/schema/project-model";
+import { UserError } from "../../../../sdk/schema/user-error";
+import type { LiveWorkspace } from "../../../api";
+import type { DesiredFile } from "../../wire";
+import { digestOfFile, type Intent } from "./intent";
+
+/** The workspace as it is and as it should be, by key. */
+export interface Sides {
+  readonly liveFiles: ReadonlyMap<string, Datafile>;
+  readonly live: ReadonlyMap<string, ResourceModel>;
+  readonly ours: ReadonlyMap<string, ResourceModel>;
+  /** Ours, and removed by this deployment. */
+  readonly removed: ReadonlySet<string>;
+  /** Ours and dropped, but left for their own `delete`. */
+  readonly deferred: ReadonlySet<string>;
+  /** Dropped connections that something which stays still uses. */
+  readonly needed: ReadonlySet<string>;
+}
+
+export function modelOf(file: DesiredFile): ResourceModel {
+  const model = parseDatafile(file);
+  if (model.kind === "datasource" && file.hints) return { ...model, hints: file.hints };
+  return model.kind === "pipe" && file.contract ? { ...model, contract: file.contract } : model;
+}
+
+/** The desired texts that state says are live already. */
+export function knownTexts({ files, known }: Intent): Map<string, string> {
+  const current = files.filter((file) => known?.digests[keyOf(file)] === digestOfFile(file));
+  return new Map(current.map((file) => [keyOf(file), file.text]));
+}
+
+export function isOwned({ owned }: Intent, live: LiveWorkspace, key: string): boolean {
+  return owned.has(key) && live.ids.has(key) && (owned.get(key) ?? live.ids.get(key)) === live.ids.get(key);
+}
+
+function readLive(file: Datafile, mustUnderstand: boolean): ResourceModel | undefined {
+  try {
+    return parseDatafile(file, { path: `live ${keyOf(file)}` });
+  } catch (error) {
+    // Somebody else's file goes back as it was read, so it need not be understood.
+    if (error instanceof UserError && !mustUnderstand) return undefined;
+    throw error;
+  }
+}
+
+export function sidesOf(intent: Intent, workspace: LiveWorkspace): Sides {
+  const ours = new Map(intent.files.map((file) => [keyOf(file), modelOf(file)]));
+  const dropped = new Set(intent.dropped.filter((key) => isOwned(intent, workspace, key) && !ours.has(key)));
+  const unread = intent.known?.deploymentId === workspace.deploymentId ? knownTexts(intent) : undefined;
+  const liveFiles = new Map(workspace.files.map((file) => [keyOf(file), file]));
+  const live = new Map<string, ResourceModel>();
+  for (const [key, file] of liveFiles) {
+    const model = unread?.get(key) === file.text ? ours.get(key) : readLive(file, ours.has(key) || dropped.has(key));
+    if (model) live.set(key, model);
+  }
+
+  const connectionsOf = (keys: Iterable<string>): string[] =>
+    [...keys].flatMap((key) => {
+      const model = ours.get(key) ?? live.get(key);
+      const connection = model && connectionOf(model);
+      return connection !== undefined && dropped.has(`${connection}.connection`) ? [`${connection}.connection`] : [];
+    });
+  const needed = new Set(connectionsOf([...ours.keys(), ...live.keys()].filter((key) => !dropped.has(key))));
+  const tables = intent.deferDrops ? [...dropped].filter((key) => key.endsWith(".datasource")) : [];
+  const deferred = new Set([...tables, ...connectionsOf(tables)].filter((key) => !needed.has(key)));
+  const removed = new Set([...dropped].filter((key) => !needed.has(key) && !deferred.has(key)));
+  return { liveFiles, live, ours, removed, deferred, needed };
+}

@@ -1,0 +1,139 @@
+/**
+ * What passes from the program to the hooks, and what the hooks keep in state.
+ *
+ * Each resource sends an `order`: JSON that its `check` keeps in memory and takes out of the inputs. So options and
+ * the project's bulk reach the hooks of this run without ever being stored.
+ */
+import type { Datafile, EvolutionHints, PipeContract, TokenModel } from "../../sdk/schema/model";
+
+/** The version of the state's shape. Raise it, with a migration in the hooks, when old state would be misread. */
+export const STATE_FORMAT = 1;
+
+/** How the engine spells an input that is not known yet. */
+export const PULUMI_UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9";
+
+export type ResourceType = "Branch" | "Secret" | "Deployment" | "Connection" | "Datasource" | "Pipe" | "Token";
+
+export function typeToken(type: ResourceType): string {
+  return `pulumi-nodejs:dynamic/tinybird:${type}`;
+}
+
+/** A datafile, with the parts of its definition that the text cannot hold. */
+export interface DesiredFile extends Datafile {
+  readonly hints?: EvolutionHints;
+  readonly contract?: PipeContract;
+}
+
+export interface ProbeOptions {
+  /**
+   * Whether the plan may quote values from your rows. They are printed, never stored.
+   * @default true
+   */
+  readonly samples?: boolean;
+  /**
+   * How long one query may take before the plan says "not checked".
+   * @default 20
+   */
+  readonly timeoutSeconds?: number;
+}
+
+export interface Order {
+  /** The URN of the `Project`, or of the stack for a resource that stands alone. */
+  readonly owner: string;
+  readonly preview: boolean;
+  readonly adopt: boolean | readonly string[];
+}
+
+/** The options that govern a deployment, whoever makes it. */
+export interface ChangeOrder extends Order {
+  readonly allowDataLoss: readonly string[];
+  readonly method: "deploy" | "build";
+  readonly promote: "auto" | "manual";
+  readonly connect: boolean;
+  readonly probe: false | ProbeOptions;
+  readonly timeouts: Readonly<Partial<Record<"create" | "update" | "delete", number>>>;
+}
+
+export interface DeploymentOrder extends ChangeOrder {
+  readonly files: readonly DesiredFile[];
+  readonly tokens: readonly TokenModel[];
+  /** Keys of the children that have these options. */
+  readonly protect: readonly string[];
+  readonly retain: readonly string[];
+}
+
+export interface FileOrder extends ChangeOrder, Pick<DesiredFile, "hints" | "contract"> {
+  readonly standalone: boolean;
+  /** The text with placeholders, when it has any. */
+  readonly template?: string;
+}
+
+/** Values from other resources, by placeholder, and the versions of the secrets that we write, by name. */
+export interface LateInputs {
+  readonly values?: Readonly<Record<string, { readonly value: string; readonly secret: boolean }>>;
+  readonly secrets?: Readonly<Record<string, string>>;
+}
+
+/** Where a resource lives. Every state has it. */
+export interface Place {
+  readonly format: number;
+  readonly workspaceId: string;
+  readonly branch?: string;
+  readonly branchId?: string;
+}
+
+export interface DeploymentState extends Place {
+  readonly host: string;
+  /** The live deployment when this state was written. */
+  readonly deploymentId: string;
+  /** Our deployment that waits to be promoted. */
+  readonly stagedId?: string;
+  /** Of the whole order. While it and `deploymentId` stand, there is nothing to read. */
+  readonly digest: string;
+  /** What the stack owns, by key. The value is the file's digest when live holds that very text, else empty. */
+  readonly files: Readonly<Record<string, string>>;
+  /** What left the program but was still live, by key, with its id in Tinybird. */
+  readonly leaving: Readonly<Record<string, string>>;
+  readonly workspaceTokens: readonly string[];
+  readonly secrets: Readonly<Record<string, string>>;
+  readonly protect: readonly string[];
+  readonly retain: readonly string[];
+  readonly allowDataLoss: readonly string[];
+  readonly deleteTimeout?: number;
+}
+
+export interface FileState extends Place {
+  readonly name: string;
+  /** Digests of the `datafile` input, and of its meaning. */
+  readonly hash: string;
+  readonly meaning: string;
+  readonly datasourceId?: string;
+  readonly pipeId?: string;
+  readonly connectionId?: string;
+  readonly url?: string;
+  /** It waits in a staged deployment. */
+  readonly staged?: true;
+  /** Only a resource that stands alone has these; a project's are in its `Deployment`. */
+  readonly allowDataLoss?: readonly string[];
+  readonly secrets?: Readonly<Record<string, string>>;
+}
+
+export interface TokenState extends Place {
+  readonly name: string;
+  /** Absent while the token exists only in a staged deployment. */
+  readonly value?: string;
+  readonly scopes?: readonly string[];
+  readonly rotation?: string;
+}
+
+export interface SecretState extends Place {
+  readonly name: string;
+  readonly value: string;
+  /** Tinybird's `updated_at` after our write. */
+  readonly version: string;
+  readonly changedOutside?: true;
+}
+
+export interface BranchState extends Place {
+  readonly name: string;
+}
