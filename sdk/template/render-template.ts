@@ -27,6 +27,8 @@ export interface RenderOptions {
    * default or a stand-in, and `error()` does nothing. With `"all"`, every parameter also counts as defined.
    */
   readonly standIns?: boolean | "all";
+  /** Asked for the time when a template reads `job_timestamp` and the parameters lack it. */
+  clock?(): Date;
 }
 
 function valueNamed<T>(values: Named<T> | undefined, name: string): T | undefined {
@@ -67,7 +69,7 @@ function scopeOf(template: Template, options: RenderOptions, budget: Budget): Sc
     const sample = samples.find((param) => param.name === name);
     const given = fromJavaScript(valueNamed(options.params, name) ?? (sample && sampleValue(sample)));
     if (given !== null) return asListIfArray(template, name, given);
-    if (name === JOB_TIMESTAMP) return new Date().toISOString().slice(0, 19).replace("T", " ");
+    if (name === JOB_TIMESTAMP) return (options.clock?.() ?? new Date()).toISOString().slice(0, 19).replace("T", " ");
     return options.standIns ? PLACEHOLDER : null;
   };
   const lookUp = (name: string): Value => {

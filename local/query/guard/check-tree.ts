@@ -1,0 +1,27 @@
+import { SYSTEM_TABLES, TABLE_FUNCTIONS } from "./allowed";
+import { restrictedTableFunction, unknownTable } from "./refusals";
+
+/** A line of `EXPLAIN AST`: the node's kind, then its name. */
+const NODE = /^ *(\w+) ?(.*?)(?: \(alias .*)?(?: \(children \d+\))?$/;
+
+/**
+ * Refuses the tables and table functions that ClickHouse's own parser finds and that are not allowed. A name with no
+ * database is a common table expression or nothing, since queries run in an empty database.
+ */
+export function checkTree(explained: string, tables: ReadonlySet<string>): void {
+  let parent = "";
+  for (const line of explained.split("\n")) {
+    const [, kind = "", name = ""] = NODE.exec(line) ?? [];
+    if (
+      parent === "TableExpression" &&
+      kind !== "Subquery" &&
+      kind !== "TableIdentifier" &&
+      !TABLE_FUNCTIONS.has(name.toLowerCase())
+    ) {
+      throw restrictedTableFunction(name);
+    }
+    if (kind === "TableIdentifier" && /[./]/.test(name) && !tables.has(name) && !SYSTEM_TABLES.has(name))
+      throw unknownTable(name);
+    parent = kind;
+  }
+}

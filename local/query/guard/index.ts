@@ -1,0 +1,88 @@
+import { quoteString } from "../../../sdk/schema/sql/quote";
+import { significantTokens, tokenize } from "../../../sdk/schema/sql/tokenize";
+import type { Engine } from "../../engine/engine";
+import { EngineError } from "../../engine/engine-error";
+import { HttpError } from "../../http/http-error";
+import { TextCache } from "../text-cache";
+import { TAKE_A_STRUCTURE } from "./allowed";
+import { checkTokens } from "./check-tokens";
+import { checkTree } from "./check-tree";
+import { notOneSelect } from "./refusals";
+
+export { ExternalSourceError, unknownTable } from "./refusals";
+
+export interface GuardOptions {
+  /** The `database.table` names that the SQL may use. */
+  readonly tables?: Iterable<string>;
+  /** The SQL comes from a deployed pipe, so a verdict holds for every query that differs only in plain values. */
+  readonly deployed?: boolean;
+}
+
+const READ_ONLY = { readonly: 2 };
+const PLAIN_STRING = /^'[\w :.,/@+-]*'$/;
+const passed = new TextCache<true>();
+
+/** The query without its plain values, unless one of them could matter to the verdict. */
+function shapeOf(sql: string): string {
+  let shape = "";
+  for (const { kind, text } of tokenize(sql)) {
+    const word = kind === "word" || kind === "quoted" ? text.replace(/[`"]/g, "").toLowerCase() : "";
+    if (word === "settings" || (word !== "null" && TAKE_A_STRUCTURE.has(word))) return sql;
+    shape += kind === "number" ? "0" : kind === "string" && PLAIN_STRING.test(text) ? "''" : text;
+  }
+  return /\bnull[`"]?\s*\(/i.test(sql) ? sql : shape;
+}
+
+/** The query as ClickHouse writes it: one statement, with no comments and one way to quote. Nothing in it is run. */
+async function canonical(engine: Engine, sql: string): Promise<string> {
+  try {
+    const result = await engine.query(`SELECT formatQuerySingleLine(${quoteString(sql)})`, {
+      format: "TSVRaw",
+      settings: READ_ONLY,
+    });
+    return result.text();
+  } catch (error) {
+    if (!(error instanceof EngineError)) throw error;
+    throw new HttpError(400, error.message.replace(/: In scope SELECT formatQuerySingleLine\([^]*/, ""));
+  }
+}
+
+/**
+ * Lets through one SELECT that reads only `tables`, and throws an `HttpError` for anything else. Both checks work on
+ * what ClickHouse's parser made of the text, so no difference between its reading and ours can hide a thing.
+ */
+export async function guardQuery(engine: Engine, sql: string, options: GuardOptions = {}): Promise<void> {
+  const tables = new Set(options.tables);
+  const key = `${options.deployed ? "shape" : "text"} ${[...tables].join()}\n${options.deployed ? shapeOf(sql) : sql}`;
+  if (passed.get(key)) return;
+  const text = await canonical(engine, sql);
+  // Only a SELECT with no INTO OUTFILE and no FORMAT can stand in brackets.
+  const tree = await engine
+    .query(`EXPLAIN AST SELECT * FROM (${text})`, { format: "TSVRaw", settings: READ_ONLY })
+    .catch((error: unknown) => {
+      throw error instanceof EngineError && error.code === "SYNTAX_ERROR" ? notOneSelect() : error;
+    });
+  checkTree(tree.text(), tables);
+  checkTokens(significantTokens(text), tables);
+  passed.set(key, true);
+}
+
+/**
+ * Checks text that is pasted into a statement, such as a column's default, a key or a TTL: it stays inside its place,
+ * has no subquery, and calls nothing that reaches out. Throws an `HttpError`.
+ */
+export function guardFragment(fragment: string): void {
+  // What is left open, a comment included, would swallow the bracket.
+  const tokens = significantTokens(`${fragment})`);
+  const refuse = (reason: string): HttpError => new HttpError(400, `${reason}: ${fragment}`);
+  let depth = 1;
+  for (const [at, { kind, text }] of tokens.entries()) {
+    if (text === "(") depth++;
+    else if (text === ")" && --depth === 0 && at < tokens.length - 1) throw refuse("The brackets do not match");
+    if (kind === "word" && /^SELECT$/i.test(text)) throw refuse("A subquery is not allowed here");
+    if ((kind === "word" && /[^\w$\p{L}]/u.test(text)) || text.startsWith("$"))
+      throw refuse("Only straight quotes are allowed here");
+  }
+  if (depth !== 0) throw refuse("A bracket, a quote or a comment is left open");
+  checkTokens(tokens, new Set());
+}
