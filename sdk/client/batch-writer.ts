@@ -1,9 +1,8 @@
 import { encodeParams } from "./encode-params";
-import { encodeRow } from "./encode-row";
+import { type DatasourceReference, encodeRow } from "./encode-row";
 import type { IngestOptions, WriterOptions } from "./options";
 import type { IngestResult } from "./results";
 import { runtime, sleep } from "./runtime";
-import type { Target } from "./target";
 import { asTinybirdError, failure, refuse, type TinybirdError } from "./tinybird-error";
 import { request, type Settings } from "./transport";
 
@@ -40,10 +39,11 @@ export function checkQuarantine(name: string, result: IngestResult, allowed?: bo
   }
 }
 
-function createBatcher(settings: Settings<WriterOptions>, target: Target): Batcher {
+function createBatcher(settings: Settings<WriterOptions>, datasource: DatasourceReference): Batcher {
   const { maxBatchBytes = DEFAULT_BATCH_BYTES, flushInterval = DEFAULT_FLUSH_INTERVAL, concurrency = 1 } = settings;
   if (!(maxBatchBytes >= 1 && concurrency >= 1)) refuse("maxBatchBytes and concurrency must be at least 1");
-  const path = `/v0/events?${encodeParams({ name: target.name, wait: settings.wait !== false })}`;
+  const name = datasource._name;
+  const path = `/v0/events?${encodeParams({ name, wait: settings.wait !== false })}`;
   /** The batches that have not been answered, oldest first. None of them rejects. */
   const pending: Promise<unknown>[] = [];
   let totals: IngestResult = { successful_rows: 0, quarantined_rows: 0 };
@@ -67,7 +67,7 @@ function createBatcher(settings: Settings<WriterOptions>, target: Target): Batch
       const reply = await request<IngestResult>(settings, { path, headers, body: gzipped || bytes, writes: true });
       totals.successful_rows += reply.successful_rows ?? 0;
       totals.quarantined_rows += reply.quarantined_rows ?? 0;
-      if (settings.onError) checkQuarantine(target.name, reply, settings.allowQuarantine);
+      if (settings.onError) checkQuarantine(name, reply, settings.allowQuarantine);
     } catch (error) {
       if (!settings.onError) throw error;
       await settings.onError(asTinybirdError(error), new TextDecoder().decode(bytes));
@@ -105,7 +105,7 @@ function createBatcher(settings: Settings<WriterOptions>, target: Target): Batch
   return {
     add(row) {
       if (failed) return settle();
-      const line = encodeRow(row, target, count++);
+      const line = encodeRow(row, count++, datasource, settings.validate);
       const full = buffer.length + line.length > maxBatchBytes;
       if (full) dispatch();
       if (!buffer && flushInterval) timer = setTimeout(dispatch, flushInterval);
@@ -117,7 +117,7 @@ function createBatcher(settings: Settings<WriterOptions>, target: Target): Batch
       await settle();
       const result = totals;
       totals = { successful_rows: 0, quarantined_rows: 0 };
-      checkQuarantine(target.name, result, settings.allowQuarantine || !!settings.onError);
+      checkQuarantine(name, result, settings.allowQuarantine || !!settings.onError);
       return result;
     },
     stop(error) {
@@ -128,8 +128,8 @@ function createBatcher(settings: Settings<WriterOptions>, target: Target): Batch
   };
 }
 
-export function createWriter(settings: Settings<WriterOptions>, target: Target): Writer<unknown> {
-  const { add, flush } = createBatcher(settings, target);
+export function createWriter(settings: Settings<WriterOptions>, datasource: DatasourceReference): Writer<unknown> {
+  const { add, flush } = createBatcher(settings, datasource);
   let closed = false;
   return {
     write: async (row) => (closed ? refuse("The writer is closed") : add(row)),
@@ -146,15 +146,16 @@ export type Rows<Row> = Iterable<Row> | AsyncIterable<Row>;
 /** Sends any number of rows in bounded memory. */
 export async function ingestRows(
   settings: Settings<IngestOptions>,
-  target: Target,
+  datasource: DatasourceReference,
   rows: Rows<unknown>,
 ): Promise<IngestResult> {
-  const { add, flush, stop } = createBatcher(settings, target);
+  const { add, flush, stop } = createBatcher(settings, datasource);
   try {
     if (Symbol.asyncIterator in rows) for await (const row of rows) await add(row);
     else {
       // A list can be checked whole, so that a bad row near its end does not leave the start of it stored.
-      if (target.check && Array.isArray(rows)) rows.forEach((row, index) => encodeRow(row, target, index));
+      const { validate } = settings;
+      if (validate && Array.isArray(rows)) rows.forEach((row, index) => encodeRow(row, index, datasource, validate));
       for (const row of rows) {
         const room = add(row);
         if (room) await room;

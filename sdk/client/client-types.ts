@@ -1,5 +1,6 @@
 import type { DatasourcesDefinition, InferEvent, InferOutputRow, InferParamsInput, PipesDefinition } from "../schema";
 import type { Rows, Writer } from "./batch-writer";
+import type { PipeReference } from "./encode-params";
 import type { JobsNamespace } from "./jobs";
 import type { TokensNamespace } from "./jwt";
 import type {
@@ -8,7 +9,6 @@ import type {
   CopyOptions,
   DeleteOptions,
   IngestOptions,
-  PageOptions,
   QueryOptions,
   ReplaceOptions,
   SqlOptions,
@@ -24,7 +24,15 @@ import type {
   QueryResult,
   TruncateResult,
 } from "./results";
-import type { Validate } from "./target";
+import type { Settings } from "./transport";
+
+/** How the functions that are not methods, so that bundles can leave them out, get at a client's options. */
+export const SETTINGS = Symbol();
+
+export interface Configured {
+  /** The client's options, with those of one call laid over them. */
+  [SETTINGS](options?: object): Settings;
+}
 
 export type None = Record<never, never>;
 
@@ -37,11 +45,6 @@ export interface ClientConfig<
   datasources?: Datasources;
   /** Each becomes a property of the client, under its key. */
   pipes?: Pipes;
-  /**
-   * Checks rows before they are sent.
-   * @example createClient({ datasources, validate: eventSchema })
-   */
-  validate?: Validate;
   /** The parameters that the client's JWT fixes. Calls then leave them out. It changes only the types. */
   fixedParams?: readonly Fixed[];
 }
@@ -64,19 +67,16 @@ export interface DatasourceClient<Event> {
 }
 
 /** The parameters may be left out when none is required. */
-type Arguments<Params, Options> = keyof Params extends never
+export type Arguments<Params, Options> = keyof Params extends never
   ? [params?: Record<string, never>, options?: Options]
   : None extends Params
     ? [params?: Params, options?: Options]
     : [params: Params, options?: Options];
 
-export interface PipeClient<Params, Row> {
+export interface PipeClient<Params, Row> extends Configured {
+  readonly definition: PipeReference;
   /** Reads an endpoint's whole result. */
   query(...call: Arguments<Params, QueryOptions>): Promise<QueryResult<Row>>;
-  /** Reads an endpoint row by row, in constant memory. */
-  stream(...call: Arguments<Params, QueryOptions>): AsyncGenerator<Row, void, undefined>;
-  /** Reads an endpoint page by page. */
-  pages(...call: Arguments<Params, PageOptions<Params, Row>>): AsyncGenerator<Row[], void, undefined>;
   /** Runs a copy pipe or a sink now. */
   run(...call: Arguments<Params, CopyOptions>): Promise<Job>;
 }
@@ -93,20 +93,14 @@ export interface DatasourcesNamespace {
 }
 
 /** The calls that need no definition. A name that the client has a definition for is converted as that says. */
-export interface TinybirdClient extends Pick<DatasourcesNamespace, "ingest" | "ingestBatch"> {
+export interface TinybirdClient extends Configured, Pick<DatasourcesNamespace, "ingest" | "ingestBatch"> {
   query<Row = unknown>(name: string, params?: object, options?: QueryOptions): Promise<QueryResult<Row>>;
-  stream<Row = unknown>(name: string, params?: object, options?: QueryOptions): AsyncGenerator<Row, void, undefined>;
-  pages<Row = unknown>(
-    name: string,
-    params?: object,
-    options?: PageOptions<Record<string, unknown>, Row>,
-  ): AsyncGenerator<Row[], void, undefined>;
+  /** The calls of a pipe, for `paginate` and `streamRows`. */
+  pipe<Row = unknown>(name: string): PipeClient<Record<string, unknown>, Row>;
   /** Runs a copy pipe now. */
   run(name: string, params?: object, options?: CopyOptions): Promise<Job>;
   /** Runs a SELECT. Leave out the `FORMAT`. */
   sql<Row = unknown>(text: string, options?: SqlOptions): Promise<QueryResult<Row>>;
-  /** Runs a SELECT, and reads it row by row in constant memory. */
-  streamSql<Row = unknown>(text: string, options?: SqlOptions): AsyncGenerator<Row, void, undefined>;
   /** The address and the token in use. */
   getContext(): Promise<ClientContext>;
   readonly datasources: DatasourcesNamespace;

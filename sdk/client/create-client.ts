@@ -1,16 +1,21 @@
-import type { DatasourcesDefinition, PipesDefinition } from "../schema";
+import type { DatasourceLike, DatasourcesDefinition, PipeLike, PipesDefinition } from "../schema";
 import { createWriter, ingestRows, type Rows } from "./batch-writer";
-import type { ClientConfig, None, ProjectClient, TinybirdClient as UntypedClient } from "./client-types";
-import { deleteRows, importData, truncate } from "./data-operations";
-import type { PipeReference } from "./encode-params";
+import {
+  type ClientConfig,
+  type None,
+  type ProjectClient,
+  SETTINGS,
+  type TinybirdClient as UntypedClient,
+} from "./client-types";
+import { append, deleteRows, replace, truncate } from "./data-operations";
 import { createJobs } from "./jobs";
 import { type AnyJWTOptions, signJWT } from "./jwt";
 import type { DeleteOptions } from "./options";
-import { pages, query, run, sql, stream, streamSql } from "./queries";
-import { type Target, targetOf } from "./target";
+import { query, run, sql } from "./queries";
 import { refuse } from "./tinybird-error";
 import { resolveContext, type Settings } from "./transport";
 
+type Definition = DatasourceLike | PipeLike;
 type Methods = Record<string, (name: string, ...rest: never[]) => unknown>;
 
 function mapValues<From, To>(record: Record<string, From>, map: (value: From, key: string) => To): Record<string, To> {
@@ -30,57 +35,56 @@ export function createClient<
   Pipes extends PipesDefinition = None,
   Fixed extends string = never,
 >(config: ClientConfig<Datasources, Pipes, Fixed> = {}): ProjectClient<Datasources, Pipes, Fixed> {
-  const datasources: DatasourcesDefinition = config.datasources ?? {};
-  const pipes: PipesDefinition = config.pipes ?? {};
-  const pipesByName = new Map(Object.values(pipes).map((pipe) => [pipe._name, pipe]));
-  const targets = new Map<string, Target>();
-
-  const findPipe = (_name: string): PipeReference => pipesByName.get(_name) ?? { _name };
-  const findTarget = (name: string): Target => {
-    const datasource = !targets.has(name) && Object.values(datasources).find(({ _name }) => _name === name);
-    if (datasource) targets.set(name, targetOf(datasource, config.validate));
-    return targets.get(name) ?? { name };
-  };
+  const { datasources = {}, pipes = {} }: ClientConfig<DatasourcesDefinition, PipesDefinition, string> = config;
+  // Datasources and pipes share one namespace.
+  const byName = new Map<string, Definition>();
+  const find = (_name: string): never => (byName.get(_name) ?? { _name }) as never;
 
   // An option that is undefined must not undo the client's: `token` would fall back to the environment's.
   const settings = (options?: object): Settings =>
     options ? { ...config, ...Object.fromEntries(Object.entries(options).filter(([, v]) => v !== undefined)) } : config;
 
   const ingestBatch = (name: string, rows: Rows<unknown>, options?: object): Promise<unknown> =>
-    ingestRows(settings(options), findTarget(name), rows);
+    ingestRows(settings(options), find(name), rows);
+  const ingest = (name: string, row: unknown, options?: object): Promise<unknown> => ingestBatch(name, [row], options);
   const writes = {
-    ingest: (name: string, row: unknown, options?: object) => ingestBatch(name, [row], options),
+    ingest,
     ingestBatch,
-    writer: (name: string, options?: object) => createWriter(settings(options), findTarget(name)),
-    append: (name: string, options: object) => importData(settings(options), findTarget(name), "append"),
-    replace: (name: string, options: object) => importData(settings(options), findTarget(name), "replace"),
-    delete: (name: string, options: object) => deleteRows(settings(options) as Settings<DeleteOptions>, name),
-    truncate: (name: string, options?: object) => truncate(settings(options), name),
+    ...mapValues(
+      { writer: createWriter, append, replace, delete: deleteRows, truncate },
+      (call) => (name: string, options?: object) => call(settings(options) as Settings<DeleteOptions>, find(name)),
+    ),
   };
   const reads = mapValues(
-    { query, stream, pages, run },
-    (call) => (name: string, params?: object, options?: object) => call(settings(options), findPipe(name), params),
+    { query, run },
+    (call) => (name: string, params?: object, options?: object) => call(settings(options), find(name), params),
   );
+  const accessor = (definition: Definition, methods: Methods): object => ({
+    [SETTINGS]: settings,
+    definition,
+    ...mapValues(methods, (method) => method.bind(undefined, definition._name)),
+  });
   const client = {
     ...reads,
-    ingest: writes.ingest,
-    ingestBatch,
+    [SETTINGS]: settings,
+    pipe: (name: string) => accessor(find(name), reads),
     sql: (text: string, options?: object) => sql(settings(options), text),
-    streamSql: (text: string, options?: object) => streamSql(settings(options), text),
+    ingest,
+    ingestBatch,
     getContext: async () => resolveContext(config),
     datasources: writes,
     jobs: createJobs(settings),
-    tokens: { createJWT: (jwt: AnyJWTOptions, options?: object) => signJWT(settings(options), jwt, findPipe) },
+    tokens: { createJWT: (jwt: AnyJWTOptions, options?: object) => signJWT(settings(options), jwt, find) },
   };
 
-  const taken = new Set(["client"]);
-  const accessors = (definitions: DatasourcesDefinition | PipesDefinition, methods: Methods): object =>
-    mapValues<{ _name: string }, object>(definitions, ({ _name }, key) => {
-      if (taken.has(key)) refuse(`The client already has a "${key}". Give ${_name} another key`);
-      taken.add(key);
-      return mapValues(methods, (method) => method.bind(undefined, _name));
+  const accessors = (definitions: Record<string, Definition>, methods: Methods, others: object): object =>
+    mapValues(definitions, (definition, key) => {
+      if (Object.hasOwn(others, key)) refuse(`The key "${key}" is taken`);
+      byName.set(definition._name, definition);
+      return accessor(definition, methods);
     });
-  return { ...client, client, ...accessors(datasources, writes), ...accessors(pipes, reads) } as never;
+  const own = { client, ...accessors(datasources, writes, { client }) };
+  return { ...client, ...own, ...accessors(pipes, reads, own) } as never;
 }
 
 interface ClientConstructor {

@@ -1,10 +1,10 @@
 import { checkQuarantine } from "./batch-writer";
-import { encodeParams, FORM, segment } from "./encode-params";
-import { encodeRow } from "./encode-row";
+import { encodeParams, FORM } from "./encode-params";
+import { type DatasourceReference, encodeRow } from "./encode-row";
 import { waitForJob } from "./jobs";
 import type { DeleteOptions, ReplaceOptions } from "./options";
 import type { AppendResult, DeleteResult, IngestResult, Job, TruncateResult } from "./results";
-import type { Target } from "./target";
+import { runtime } from "./runtime";
 import { failure, refuse } from "./tinybird-error";
 import { request, type Settings } from "./transport";
 
@@ -17,25 +17,19 @@ interface ImportReply extends Partial<AppendResult> {
   error?: string | false;
 }
 
-/** The file system is asked for at run time, so that no bundler sees an import of it. */
-async function openFile(path: string): Promise<Blob> {
-  const fs = globalThis.process?.getBuiltinModule?.("fs") ?? refuse("Pass file as a Blob");
-  return fs.openAsBlob(path);
-}
-
 function formatOf(source: string): string {
   const extension = /\.(ndjson|jsonl|parquet)(\.gz)?($|[?#])/i.exec(source)?.[1]?.toLowerCase();
   return extension === "jsonl" ? "ndjson" : (extension ?? "csv");
 }
 
 /** Appends or replaces rows from a URL, a file or a list. */
-export async function importData(
+async function importData(
   settings: Settings<ReplaceOptions>,
-  target: Target,
+  datasource: DatasourceReference,
   mode: "append" | "replace",
 ): Promise<AppendResult> {
   const { url, file, rows, csvDialect } = settings;
-  const { name } = target;
+  const name = datasource._name;
   if ([url, file, rows].filter(Boolean).length !== 1) refuse("Give one of url, file and rows");
   // An empty condition would reach Tinybird as none, and replace everything.
   if (settings.replaceCondition?.trim() === "") refuse("replaceCondition is empty");
@@ -45,8 +39,8 @@ export async function importData(
   if (!url) {
     const blob =
       typeof file === "string"
-        ? await openFile(file).catch((cause) => refuse(`${file}: ${cause.message}`))
-        : (file ?? new Blob(rows?.map((row, index) => encodeRow(row, target, index))));
+        ? await runtime.openFile(file)
+        : (file ?? new Blob(rows?.map((row, index) => encodeRow(row, index, datasource, settings.validate))));
     (body = new FormData()).append(format, blob, source.replace(/.*[\\/]/, ""));
   }
   const path = `/v0/datasources?${encodeParams({
@@ -71,10 +65,18 @@ export async function importData(
   return result;
 }
 
-export async function deleteRows(settings: Settings<DeleteOptions>, name: string): Promise<DeleteResult> {
+type Import = (settings: Settings<ReplaceOptions>, datasource: DatasourceReference) => Promise<AppendResult>;
+
+export const append: Import = (settings, datasource) => importData(settings, datasource, "append");
+export const replace: Import = (settings, datasource) => importData(settings, datasource, "replace");
+
+export async function deleteRows(
+  settings: Settings<DeleteOptions>,
+  { _name }: DatasourceReference,
+): Promise<DeleteResult> {
   const { deleteCondition, dryRun } = settings;
   const reply = await request<DeleteResult>(settings, {
-    path: `/v0/datasources/${segment(name)}/delete`,
+    path: `/v0/datasources/${encodeURIComponent(_name)}/delete`,
     headers: FORM,
     body: encodeParams({
       delete_condition: deleteCondition?.trim() || refuse("deleteCondition is empty"),
@@ -85,8 +87,8 @@ export async function deleteRows(settings: Settings<DeleteOptions>, name: string
   return reply.id && settings.wait !== false ? { ...reply, ...(await waitForJob(settings, reply as Job)) } : reply;
 }
 
-export async function truncate(settings: Settings, name: string): Promise<TruncateResult> {
-  const call = { path: `/v0/datasources/${segment(name)}/truncate`, body: "", writes: true };
+export async function truncate(settings: Settings, { _name }: DatasourceReference): Promise<TruncateResult> {
+  const call = { path: `/v0/datasources/${encodeURIComponent(_name)}/truncate`, body: "", writes: true };
   // The reply may have no body.
   return request(settings, call, (text) => JSON.parse(text || "{}"));
 }

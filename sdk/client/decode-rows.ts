@@ -1,79 +1,55 @@
 import type { PipeReference } from "./encode-params";
 import type { ColumnMeta } from "./results";
-import { memberOf, type Shape, shapeOf } from "./shape";
+import { type Shape, shapeOf } from "./shape";
 import { failure } from "./tinybird-error";
 
 export type Row = Record<string, unknown>;
 
-/** A column whose JSON form may differ from its TypeScript type. */
-export interface Conversion {
+interface Column {
   name: string;
-  shape: Shape;
   /** Its 64-bit integers are declared `.bigint()`. */
   exact?: boolean;
-  /** No definition types it, so it stays as JSON has it. */
-  undeclared?: boolean;
+  /** A definition types it. Otherwise it stays as JSON has it. */
+  declared?: boolean;
 }
 
-const MAY_DIFFER = /Int|Float|Decimal|Map|Tuple/;
-const FRACTIONAL = /^(B?Float|Decimal)/;
-
-function decodeInteger(value: string | number | bigint, { name }: Shape, column: Conversion): number | bigint {
-  if (typeof value === "number" && !Number.isInteger(value)) return value;
-  if (/128|256/.test(name) || (column.exact && name.endsWith("64"))) return BigInt(value);
-  if (Number.isSafeInteger(Number(value))) return Number(value);
-  throw failure("precision", `Column ${column.name} holds ${value}, which a number would round. Declare it .bigint()`);
-}
-
-function decodeKey(key: string, shape: Shape | undefined, column: Conversion): unknown {
-  return shape?.name === "Bool" ? key === "true" : decode(key, shape, column);
-}
-
-function decode(value: unknown, shape: Shape | undefined, column: Conversion): unknown {
-  if (!shape) return value;
-  const { name, args } = shape;
-  if (typeof value !== "object") {
-    // ClickHouse prints a large whole Float without a point, so it was parsed as a bigint.
-    if (FRACTIONAL.test(name)) return Number(value);
-    const isInteger =
-      !column.undeclared && /^U?Int\d/.test(name) && (typeof value !== "string" || /^-?\d+$/.test(value));
-    return isInteger ? decodeInteger(value as number, shape, column) : value;
+/** Numbers and booleans may come as strings: the keys of a map always do. */
+function decode(value: unknown, shape: Shape | undefined, column: Column): unknown {
+  const { name = "", args = [], nullable } = shape ?? {};
+  // A large whole Float has no point, so it was parsed as a bigint. NaN and the infinities come as null.
+  if (/^(Float|Decimal)/.test(name))
+    return value === null && (nullable || !column.declared) ? value : Number(value ?? NaN);
+  if (value && typeof value === "object" && /^(Array|Map|Tuple)/.test(name)) {
+    const members = Object.entries(value).map(
+      ([key, member], index) => [key, decode(member, args.at(name === "Tuple" ? index : -1), column)] as const,
+    );
+    if (Array.isArray(value)) return members.map(([, member]) => member);
+    if (name !== "Map" || !column.declared) return Object.fromEntries(members);
+    return new Map(members.map(([key, member]) => [decode(key, args[0], column), member]));
   }
-  // JSON has no NaN and no infinities, and Tinybird sends null for them.
-  if (!value) return FRACTIONAL.test(name) && !shape.nullable && !column.undeclared ? NaN : value;
-  const isList = Array.isArray(value);
-  const members = Object.entries(value).map(
-    ([key, member], index) => [key, decode(member, memberOf(shape, isList ? index : key), column)] as const,
-  );
-  if (isList) return members.map(([, member]) => member);
-  if (name !== "Map" || column.undeclared) return Object.fromEntries(members);
-  return new Map(members.map(([key, member]) => [decodeKey(key, args[0], column), member]));
-}
-
-/** The conversions that a pipe's declared output needs. */
-export function declaredConversions(pipe: PipeReference): Conversion[] {
-  return Object.entries(pipe._output ?? {})
-    .filter(([, type]) => MAY_DIFFER.test(type._tinybirdType))
-    .map(([name, type]) => ({ name, shape: shapeOf(type._tinybirdType), exact: type._modifiers?.bigint }));
-}
-
-/** Conversions for the other columns of a reply that held wide integers. They only turn floats back into numbers. */
-export function undeclaredConversions(meta: ColumnMeta[], declared: Conversion[]): Conversion[] {
-  return meta
-    .filter(({ name }) => !declared.some((column) => column.name === name))
-    .map(({ name, type }) => ({ name, shape: shapeOf(type), undeclared: true }));
+  if (name === "Bool" && typeof value === "string") return value === "true";
+  if (!column.declared || !/^U?Int\d/.test(name) || !/^-?\d+$/.test(`${value}`)) return value;
+  if (/128|256/.test(name) || (column.exact && /64/.test(name))) return BigInt(value as string);
+  if (Number.isSafeInteger(Number(value))) return Number(value);
+  throw failure("precision", `${column.name} is ${value}, too large for a number. Declare it .bigint()`);
 }
 
 /** Gives the rows' values their declared types, in place. */
-export function decodeRows(rows: Row[], columns: Conversion[]): void {
-  for (const column of columns) {
-    const { name, shape } = column;
-    const keepsNumbers = !column.exact && !/128|256/.test(shape.name);
+export function decodeRows(rows: Row[], { _output = {} }: Partial<PipeReference>, meta: ColumnMeta[] = []): void {
+  const convert = (type: string, column: Column): void => {
+    const { name } = column;
+    if (!/Int|Float|Dec|Map/.test(type)) return;
+    let shape: Shape | undefined;
+    const keepsNumbers = !column.exact && !/128|256/.test(type);
     for (const row of rows) {
       const value = row[name];
       if (!(keepsNumbers && typeof value === "number") && Object.hasOwn(row, name)) {
-        row[name] = decode(value, shape, column);
+        row[name] = decode(value, (shape ??= shapeOf(type)), column);
       }
     }
+  };
+  for (const { name, type } of meta) if (!Object.hasOwn(_output, name)) convert(type, { name });
+  for (const [name, { _tinybirdType: type, _modifiers }] of Object.entries(_output)) {
+    convert(type, { name, exact: _modifiers?.bigint, declared: true });
   }
 }

@@ -1,5 +1,5 @@
 import type { ParamLike, PipeLike } from "../schema";
-import { checkNumber, isDate, isoDate, toJson } from "./encode-row";
+import { isDate, isObject, toJson } from "./encode-row";
 import { refuse } from "./tinybird-error";
 
 /** A timestamp that says which zone it is in. Tinybird would paste it into the SQL unconverted. */
@@ -7,12 +7,9 @@ const ZONED = /^\d{4}-\d\d-\d\d[T ][\d:.]+(Z|[+-]\d\d:?\d\d)$/;
 
 function encodeScalar(value: unknown, type: string | undefined, place: string): string {
   if (type?.startsWith("Date") && typeof value === "string" && ZONED.test(value)) value = new Date(value);
-  if (isDate(value)) {
-    const length = type === "Date" ? 10 : type === "DateTime64" ? 23 : 19;
-    return isoDate(value, place).slice(0, length).replace("T", " ");
-  }
-  if (typeof value === "number") checkNumber(value, type, place);
-  return `${typeof value === "object" ? toJson(value, undefined, place) : value}`;
+  if (typeof value === "string") return value;
+  const json = `${toJson(value, place, type)}`;
+  return isDate(value) ? json.slice(1, type === "Date" ? 11 : type === "DateTime64" ? 24 : 20).replace("T", " ") : json;
 }
 
 /** The text that Tinybird's template function for `param` reads back as `value`. */
@@ -21,7 +18,7 @@ export function encodeParam(name: string, value: unknown, param: ParamLike | und
   const type = param?._tinybirdType;
   // Without a declaration, a list of objects can only be meant for JSON().
   const isList =
-    Array.isArray(value) && type !== "JSON" && (type || !value.some((item) => item === Object(item) && !isDate(item)));
+    Array.isArray(value) && type !== "JSON" && (type || !value.some((item) => isObject(item) && !isDate(item)));
   if (!isList) return encodeScalar(value, type, place);
   const items = value.map((item) =>
     encodeScalar(item ?? refuse(`${place} holds ${item}`), param?._element?._tinybirdType, place),
@@ -53,8 +50,3 @@ export function encodeParams(params: object | undefined, pipe?: PipeReference): 
 }
 
 export const FORM = { "content-type": "application/x-www-form-urlencoded" };
-
-/** One segment of a URL's path. */
-export function segment(name: string): string {
-  return /^\.*$/.test(name) ? refuse(`"${name}" is not a name`) : encodeURIComponent(name);
-}

@@ -7,6 +7,8 @@ export type { JobsNamespace } from "./jobs";
 export { createJWT } from "./jwt";
 export type { CreateJWTOptions, JWTLimits, JWTScope, JWTScopeType, TokensNamespace } from "./jwt";
 export type * from "./options";
+export { paginate } from "./paginate";
 export type * from "./results";
+export { streamRows, streamSql } from "./streams";
 export { TinybirdError, TinybirdError as TinybirdApiError, TinybirdError as TokenApiError } from "./tinybird-error";
 export type { TinybirdErrorKind, TinybirdErrorResponse } from "./tinybird-error";

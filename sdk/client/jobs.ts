@@ -1,4 +1,4 @@
-import { encodeParams, segment } from "./encode-params";
+import { encodeParams } from "./encode-params";
 import type { JobFilter, JobOptions, QueryOptions } from "./options";
 import type { Job } from "./results";
 import { sleep } from "./runtime";
@@ -19,7 +19,7 @@ export interface JobsNamespace {
 }
 
 const getJob = async (settings: Settings, id: string): Promise<Job> =>
-  request(settings, { path: `/v0/jobs/${segment(id)}` });
+  request(settings, { path: `/v0/jobs/${encodeURIComponent(id)}` });
 
 /** Polls a job to its end. Whatever stops the wait, the job may have written by then, and the error holds it. */
 export async function waitForJob(settings: Settings<JobOptions>, job: Job): Promise<Job> {
@@ -44,7 +44,7 @@ export function createJobs(settingsFor: (options?: object) => Settings): JobsNam
     list: async (filter, options) =>
       (await request<{ jobs: Job[] }>(settingsFor(options), { path: `/v0/jobs?${encodeParams(filter)}` })).jobs,
     cancel: async (id, options) =>
-      request(settingsFor(options), { path: `/v0/jobs/${segment(id)}/cancel`, body: "", writes: true }),
+      request(settingsFor(options), { path: `/v0/jobs/${encodeURIComponent(id)}/cancel`, body: "", writes: true }),
     wait: (id, options) => waitForJob(settingsFor(options), { id } as Job),
   };
 }

@@ -1,3 +1,4 @@
+import type { Validate } from "./encode-row";
 import type { JobStatus } from "./results";
 import type { TinybirdError } from "./tinybird-error";
 
@@ -25,7 +26,7 @@ export interface SqlOptions extends QueryOptions {
 
 export interface PageOptions<Params, Row> extends QueryOptions {
   /**
-   * Rows in a page. It is sent as `limit` when the endpoint declares that parameter.
+   * Rows in a page. An endpoint that pages itself gets it as `limit` or `page_size`.
    * @default the endpoint's own limit, else 1000
    */
   pageSize?: number;
@@ -102,7 +103,7 @@ export interface CsvDialectOptions {
 export interface AppendOptions<Row = object> extends JobOptions, QuarantineOptions {
   /** A file that Tinybird downloads. */
   url?: string;
-  /** A `Blob` or `File`, or a path where the runtime has a file system. */
+  /** A `Blob` or `File`, or a path when Node runs the package unbundled. */
   file?: string | Blob;
   rows?: readonly Row[];
   /** @default from the extension, else "csv" */
@@ -141,6 +142,11 @@ export interface JobFilter {
 export interface ConnectionOptions extends Omit<IngestOptions, "signal" | "wait">, Pick<JobOptions, "jobTimeout"> {
   /** @default `TINYBIRD_URL`, else "https://api.tinybird.co" */
   baseUrl?: string;
+  /**
+   * Checks each event before it is sent to a datasource that the client has the definition of.
+   * @example import { validateEvent } from "pulumi-tinybird/sdk/zod";
+   */
+  validate?: Validate;
   /** Carries every request instead of the runtime's own means. */
   fetch?: typeof fetch;
   /** For code written for `@tinybirdco/sdk`. A token selects the branch here, so `true` is refused. */

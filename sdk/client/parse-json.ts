@@ -2,11 +2,9 @@
 const MAY_BE_WIDE = /[:,[]\s*-?\d{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|[-\d][-+.\deE]*/g;
 
-export const mayHoldWideIntegers = (text: string): boolean => MAY_BE_WIDE.test(text);
-
 /** `JSON.parse`, except that an integer which a double would round becomes a bigint. */
 export function parseExact(text: string): unknown {
-  if (!mayHoldWideIntegers(text)) return JSON.parse(text);
+  if (!MAY_BE_WIDE.test(text)) return JSON.parse(text);
   // Such integers go through as strings, behind a mark that no string in the data can be expected to start with.
   const mark = `${Math.random()}n`;
   return JSON.parse(

@@ -1,3 +1,5 @@
+import { refuse } from "./tinybird-error";
+
 /** The part of a request that the client sets. */
 export interface Outgoing {
   method: string;
@@ -20,9 +22,10 @@ export interface Runtime {
   /** Sends a request whose reply is read whole. */
   send(url: string, request: Outgoing): Promise<Reply>;
   gzip(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array<ArrayBuffer>> | undefined;
+  openFile(path: string): Promise<Blob>;
 }
 
-/** Web standards only. The package's Node entry point puts faster equivalents in their place. */
+/** Web standards only. The package's Node entry point puts Node's own means in their place. */
 export const runtime: Runtime = {
   send: (url, request) => fetch(url, request),
   gzip: (bytes) =>
@@ -30,6 +33,7 @@ export const runtime: Runtime = {
     new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream("gzip")))
       .arrayBuffer()
       .then((buffer) => new Uint8Array(buffer)),
+  openFile: () => refuse("Pass file as a Blob"),
 };
 
 /** Resolves after `milliseconds`, or as soon as the signal aborts. */

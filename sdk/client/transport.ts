@@ -1,6 +1,6 @@
 import type { ConnectionOptions, QueryOptions } from "./options";
 import type { ClientContext } from "./results";
-import { type Outgoing, type Reply, runtime, sleep } from "./runtime";
+import { type Outgoing, type Reply, type Runtime, runtime, sleep } from "./runtime";
 import { failure, refuse, TinybirdError, type TinybirdErrorResponse } from "./tinybird-error";
 
 const DEFAULT_TIMEOUT = 30_000;
@@ -27,7 +27,7 @@ export interface Call extends Partial<Pick<Outgoing, "body" | "headers">> {
 /** One call's lifetime: its time limit, its signal and the errors that they become. */
 export interface Exchange {
   /** Sends the call, with retries, and returns what `read` makes of a 2xx reply. */
-  send<Result>(read: (reply: Reply) => Result | Promise<Result>, streamed?: boolean): Promise<Result>;
+  send<Result>(read: (reply: Reply) => Result | Promise<Result>, carrier?: Runtime["send"]): Promise<Result>;
   /** Runs one wait on the network under the time limit. */
   guard<Result>(work: () => Promise<Result>): Promise<Result>;
   /** Parses JSON that the server sent. */
@@ -102,10 +102,10 @@ export function openExchange(settings: Settings, { path, body, headers, writes =
     }
   };
 
-  const send: Exchange["send"] = (read, streamed) =>
+  const send: Exchange["send"] = (read, carrier = runtime.send) =>
     guard(async () => {
       const deadline = Date.now() + limit;
-      const carry = settings.fetch ?? (streamed ? fetch : runtime.send);
+      const carry = settings.fetch ?? carrier;
       for (let retries = 0; ; retries++) {
         let error: TinybirdError;
         try {
@@ -153,27 +153,4 @@ export async function request<Result>(
 ): Promise<Result> {
   const exchange = openExchange(settings, call);
   return exchange.parse(await exchange.send((reply) => reply.text()), parser);
-}
-
-/** Yields the lines of a reply, parsed, and reads no further than the consumer has got. */
-export async function* requestLines<Line>(
-  settings: Settings,
-  call: Call,
-  parser: (text: string) => unknown,
-): AsyncGenerator<Line[]> {
-  const exchange = openExchange(settings, call);
-  const decoder = new TextDecoder();
-  try {
-    const reader = await exchange.send((reply) => reply.body?.getReader(), true);
-    for (let rest = "", done = false; reader && !done;) {
-      const chunk = await exchange.guard(() => reader.read());
-      done = chunk.done;
-      const lines = decoder.decode(chunk.value, { stream: !done }).split("\n");
-      lines[0] = rest + lines[0];
-      if (!done) rest = lines.pop() ?? "";
-      yield lines.filter(Boolean).map((line) => exchange.parse<Line>(line, parser));
-    }
-  } finally {
-    exchange.abort();
-  }
 }

@@ -1,6 +1,9 @@
+import { openAsBlob } from "node:fs";
+import { stat } from "node:fs/promises";
 import { promisify } from "node:util";
 import { constants, gunzip, gzip } from "node:zlib";
 import type { Outgoing, Reply, Runtime } from "../client/runtime";
+import { refuse } from "../client/tinybird-error";
 
 /** zlib goes back to the event loop after each chunk, and the loop is busy encoding the next batch. */
 const GZIP_CHUNK_BYTES = 1 << 20;
@@ -30,8 +33,14 @@ async function sendPooled(url: string, request: Outgoing): Promise<Reply> {
   };
 }
 
+async function openFile(path: string): Promise<Blob> {
+  const stats = await stat(path).catch((error: Error) => refuse(`Cannot read the file: ${error.message}`));
+  return stats.isFile() ? openAsBlob(path) : refuse(`${path} is not a file`);
+}
+
 export const nodeRuntime: Runtime = {
   send: sendPooled,
+  openFile,
   // The fastest level makes NDJSON a fifth larger than the default does, in a third of the time.
   gzip: (bytes) => compress(bytes, { level: constants.Z_BEST_SPEED, chunkSize: GZIP_CHUNK_BYTES }),
 };

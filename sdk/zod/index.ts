@@ -1,0 +1,1 @@
+export { eventSchema, validateEvent } from "./event-schema";
