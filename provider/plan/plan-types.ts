@@ -12,8 +12,20 @@ export interface Finding {
 export type Method = "none" | "create" | "alter" | "rewrite" | "rebuild" | "drop";
 export type Action = "none" | "create" | "update" | "delete";
 
+/** One line of what changes in a resource. */
+export interface Edit {
+  readonly sign: "+" | "-" | "~";
+  /** A column, a setting, a node. */
+  readonly subject: string;
+  /** `String -> UUID` */
+  readonly change?: string;
+  /** `needs a rewrite` */
+  readonly note?: string;
+}
+
 interface PlanPart {
   readonly name: string;
+  readonly edits: readonly Edit[];
   /** `update` covers any change of meaning, also one that leaves the table alone (a description, a token). */
   readonly action: Action;
   readonly findings: readonly Finding[];
@@ -25,6 +37,18 @@ export interface DatasourcePlan extends PlanPart {
   /** The forward query that this deployment sends, generated or hand-written. */
   readonly forwardQuery: string | null;
   readonly losesData: boolean;
+  /** The method and its cost in words: `REWRITE and backfill, 1.2M rows (84 MB)`. */
+  readonly summary: string;
+  /** Why its rows are backfilled, apart from its own edits. */
+  readonly causes: readonly string[];
+  /** Whether the forward query is ours rather than the user's. */
+  readonly generated: boolean;
+  /** What a backfill reads, where that is known. */
+  readonly copies?: TableSize;
+  /** The narrowest `allowDataLoss` entry for each loss. */
+  readonly losses: readonly string[];
+  /** What the change does to the datasources and pipes that read this one. */
+  readonly downstream: readonly string[];
   /** What to deploy: the desired model, with the forward query above. Absent for a drop. */
   readonly deploy?: DatasourceModel;
 }
@@ -106,6 +130,12 @@ export interface PlanInput {
   readonly server?: ServerVerdict;
 }
 
+/** Rows flow from one resource to another. Both are keys, such as `events.datasource`. */
+export interface LineageEdge {
+  readonly from: string;
+  readonly to: string;
+}
+
 export interface Plan {
   /** Every resource of either side, changed or not. */
   readonly datasources: readonly DatasourcePlan[];
@@ -121,4 +151,6 @@ export interface Plan {
   /** Whether data is lost, and every loss has consent. */
   readonly destructive: boolean;
   readonly probes: readonly Probe[];
+  /** The edges that lead into a changed resource, and all those downstream of one. */
+  readonly lineage: readonly LineageEdge[];
 }

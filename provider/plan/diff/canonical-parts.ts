@@ -1,3 +1,5 @@
+import { CLASSIC_PREFIX } from "../../../sdk/datafile/syntax/kept-directives";
+import { normalizeSetting } from "../../../sdk/schema/connection-settings";
 import type {
   ColumnModel,
   ConnectionModel,
@@ -28,9 +30,13 @@ const SETTING_ALIASES: ReadonlyMap<string, string> = new Map([
   ["GCS_SECRET", "GCS_HMAC_SECRET"],
 ]);
 
-/** Prose, whatever its line breaks and indentation. */
-export function canonicalText(text: string | undefined): string {
-  return (text ?? "").trim().replace(/\s+/g, " ");
+function canonicalText(text: string): string {
+  return text.trim().replace(/\s+/g, " ");
+}
+
+/** Prose, whatever its line breaks and indentation. Tinybird drops the lines that start with `#`. */
+export function canonicalDescription(text: string | undefined): string {
+  return canonicalText((text ?? "").replace(/^[ \t]*#.*$/gm, ""));
 }
 
 /** A directive's value, however its secret references are written. */
@@ -50,8 +56,10 @@ export function canonicalGrants(grants: readonly TokenGrant[]): string {
   return canonicalSet(grants.map(({ token, scope }) => `${token} ${scope}`));
 }
 
+/** What is kept of Classic is rendered as a comment, which Tinybird does not apply. */
 export function canonicalDirectives(directives: readonly RawDirective[]): string {
-  return canonicalSet(directives.map(({ name, value }) => `${name.toUpperCase()} ${canonicalValue(value)}`));
+  const applied = directives.filter(({ name }) => !name.startsWith(CLASSIC_PREFIX));
+  return canonicalSet(applied.map(({ name, value }) => `${name.toUpperCase()} ${canonicalValue(value)}`));
 }
 
 function settingsOf(engine: EngineModel): string[] {
@@ -119,12 +127,16 @@ export function sourceFields(source: SourceModel | undefined): Fields {
 }
 
 export function roleFields(role: PipeRole): Fields {
+  // Forward has no cache directive, so the option is only a comment in the datafile.
+  if (role.kind === "endpoint") return { kind: role.kind };
   const options = role.kind === "sink" ? { ...role.export, ...role, export: role.export.kind } : role;
   return optionFields(options, { schedule: "@on-demand", mode: "append" });
 }
 
 export function connectionFields({ settings, type }: ConnectionModel): Fields {
-  const named = Object.entries(settings).map(([name, value]) => [name.toUpperCase(), value] as const);
+  const named = Object.entries(settings).map(
+    ([name, value]) => [name.toUpperCase(), normalizeSetting(name.toUpperCase(), value)] as const,
+  );
   const resolved = Object.fromEntries(named.map(([name, value]) => [SETTING_ALIASES.get(name) ?? name, value]));
   return optionFields({ ...resolved, TYPE: type.toLowerCase() }, { KAFKA_SECURITY_PROTOCOL: "SASL_SSL" });
 }

@@ -1,14 +1,15 @@
+import { withDeclaredParams } from "../../../sdk/datafile/render/declared-params";
 import { tableColumns } from "../../../sdk/schema/kafka-columns";
 import type { DatasourceModel, NodeModel, PipeModel, ResourceModel } from "../../../sdk/schema/model";
 import { outputNodeOf } from "../../../sdk/schema/project-model";
 import { remembered } from "../remembered";
 import { canonicalSql } from "../sql/canonical-sql";
 import {
+  canonicalDescription,
   canonicalDirectives,
   canonicalGrants,
   canonicalIndex,
   canonicalSet,
-  canonicalText,
   columnFields,
   connectionFields,
   engineFields,
@@ -21,10 +22,13 @@ import {
 /** A node's SQL without its spelling. */
 export const nodeMeaning = remembered((node: NodeModel): string => canonicalSql(node.sql, node.template));
 
+/** A pipe as Tinybird gets it: with the defaults that its definition declares written into its SQL. */
+export const asDeployed = remembered(withDeclaredParams);
+
 /** What a datasource or a pipe says about itself, apart from what it stores or computes. */
 export function labelFields(resource: DatasourceModel | PipeModel): Fields {
   return {
-    description: canonicalText(resource.description),
+    description: canonicalDescription(resource.description),
     tags: canonicalSet(resource.tags),
     tokens: canonicalGrants(resource.tokens),
     sharedWith: resource.kind === "datasource" ? canonicalSet(resource.sharedWith) : "",
@@ -35,11 +39,15 @@ export function labelFields(resource: DatasourceModel | PipeModel): Fields {
 function partsOf(resource: ResourceModel): unknown[] {
   switch (resource.kind) {
     case "connection":
-      return [canonicalText(resource.description), connectionFields(resource)];
+      return [canonicalDescription(resource.description), connectionFields(resource)];
     case "pipe":
       return [
         labelFields(resource),
-        resource.nodes.map((node) => [node.name, canonicalText(node.description), nodeMeaning(node)]),
+        asDeployed(resource).nodes.map((node) => [
+          node.name,
+          canonicalDescription(node.description),
+          nodeMeaning(node),
+        ]),
         roleFields(resource.role),
         outputNodeOf(resource)?.name,
       ];

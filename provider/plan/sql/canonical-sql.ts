@@ -29,7 +29,7 @@ export function identifier(name: string): string {
 
 function canonicalTag(tag: string): string {
   const parts = (tag.match(TAG_PARTS) ?? []).map((part) => part.replace(/^"([^"'\\]*)"$/, "'$1'"));
-  return parts.join(" ");
+  return parts.join(" ").replaceAll(" , required = False", "").replaceAll(" , )", " )");
 }
 
 function canonicalToken({ kind, text }: SqlToken, previous: string | undefined, template: boolean): string {

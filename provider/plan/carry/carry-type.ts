@@ -1,0 +1,27 @@
+import type { ColumnModel } from "../../../sdk/schema/model";
+import type { Finding } from "../plan-types";
+
+/** Where the old rows get one column of the new table from. */
+export interface Carry {
+  readonly column: ColumnModel;
+  /** Over the live table's columns. */
+  readonly sql: string;
+  /**
+   * - `copy`: the live column as it is; if the types differ, the insert converts it
+   * - `cast`: our conversion; `plainCast`: the user's own `CAST`; `lenient`: a cast that falls back to a default
+   * - `computed`: any other expression of live columns; `filled`: one that reads none
+   */
+  readonly how: "copy" | "cast" | "plainCast" | "lenient" | "computed" | "filled";
+  /** The live column that it copies or casts. */
+  readonly from?: ColumnModel;
+  /** Whether a hint asks for it. */
+  readonly hinted?: boolean;
+}
+
+/** How the rows of the live table become those of the new one. */
+export interface Migration {
+  /** Empty when a hand-written query cannot be read column by column. */
+  readonly carries: readonly Carry[];
+  readonly forwardQuery: string;
+  readonly findings: readonly Finding[];
+}
