@@ -50,6 +50,7 @@ export const CODES = {
   outputUndeclared: "TB412",
   accessLost: "TB413",
   producersAffected: "TB414",
+  invalidDefinition: "TB415",
 
   ingestionChanges: "TB501",
   consumerGroupShared: "TB502",

@@ -1,4 +1,5 @@
 import type { DatasourceModel, ProjectModel } from "../../sdk/schema/model";
+import type { Problem } from "../../sdk/schema/user-error";
 
 export type Severity = "error" | "warning" | "info";
 
@@ -128,6 +129,8 @@ export interface PlanInput {
   /** Leave sampled row values out of probes and messages. */
   readonly hideSamples?: boolean;
   readonly server?: ServerVerdict;
+  /** What validation found in `desired`, for a caller that wants a blocked plan rather than no plan. */
+  readonly problems?: readonly Problem[];
 }
 
 /** Rows flow from one resource to another. Both are keys, such as `events.datasource`. */

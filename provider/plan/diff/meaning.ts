@@ -1,4 +1,4 @@
-import { withDeclaredParams } from "../../../sdk/datafile/render/declared-params";
+import { withDeclaredParams } from "../../../sdk/schema/declared-params";
 import { tableColumns } from "../../../sdk/schema/kafka-columns";
 import type { DatasourceModel, NodeModel, PipeModel, ResourceModel } from "../../../sdk/schema/model";
 import { outputNodeOf } from "../../../sdk/schema/project-model";
