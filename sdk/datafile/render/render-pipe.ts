@@ -1,3 +1,4 @@
+import { withDeclaredParams } from "../../schema/declared-params";
 import type { BucketExport, KafkaExport, NodeModel, PipeModel, PipeRole } from "../../schema/model";
 import { outputNodeOf } from "../../schema/project-model";
 import { NODE_THAT_DESCRIBES_PIPE } from "../parse/parse-pipe";
@@ -6,7 +7,6 @@ import { KEPT_CACHE, NOT_AN_ENDPOINT, writeKept } from "../syntax/kept-directive
 import { isSchedule, ON_DEMAND } from "../syntax/schedule";
 import { isRead } from "../syntax/source";
 import { writeSql } from "../syntax/sql-block";
-import { withDeclaredParams } from "./declared-params";
 import type { LineWriter } from "./line-writer";
 import { blocksLast, joinSections, type Lines } from "./sections";
 

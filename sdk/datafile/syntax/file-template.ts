@@ -5,6 +5,7 @@ import type { Report, SourceLine } from "./source";
 /** In a run of braces the last two open the tag. */
 const OPENER = /\{\{+|\{[%#]/g;
 const SECRET_TAG = /\{\{\s*tb_(?:secret|var)\b(?:(?!\{\{|\}\})[^])*\}\}/g;
+const STRAY_EXCERPT = 16;
 const MASK = /\0(\d+)\0/g;
 
 /** Text whose secret references are hidden, so that their quotes, spaces and commas do not split it. */
@@ -50,8 +51,8 @@ function countLines(text: string): number {
 }
 
 /**
- * Undoes escapes, removes `{# #}` comments and hides secret references. Any other tag goes to `onStray` and stays as
- * text. Every line keeps its place.
+ * Undoes escapes, removes `{# #}` comments and hides secret references. Any other tag stays as text, and its start
+ * goes to `onStray`. Every line keeps its place.
  */
 export function readFileTemplate(lines: readonly SourceLine[], onStray: Report): Masked<readonly SourceLine[]> {
   if (!lines.some(({ text }) => /\{[{%#]/.test(text))) return { masked: lines, unmask: (part) => part };
@@ -89,7 +90,7 @@ export function readFileTemplate(lines: readonly SourceLine[], onStray: Report):
       if (tag !== undefined && isSecretReference(tag)) {
         const oneLine = tag.split("\n").map((part) => part.trim());
         replaceTag(end - 2, end - 2 + tag.length, `\0${references.push(oneLine.join(" ")) - 1}\0`);
-      } else if (place) onStray(place, source.slice(end - 2, end));
+      } else if (place) onStray(place, source.slice(end - 2, end + STRAY_EXCERPT));
     }
   }
   text += source.slice(from);

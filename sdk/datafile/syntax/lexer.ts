@@ -10,7 +10,7 @@ export interface LexOptions {
   readonly report: Report;
   /** Directives to accept beside Forward's own. */
   readonly extra?: ReadonlySet<string>;
-  /** Called with the opening braces of a tag that is not a secret, in a file that is a template. An error by default. */
+  /** Called with the start of a tag that is not a secret, in a file that is a template. An error by default. */
   readonly onStrayTag?: Report;
 }
 
@@ -33,7 +33,8 @@ function unknownDirective(word: string, kind: ResourceKind): string {
   return `${subject} a directive of a .${kind} file. A value of several lines starts with ">" and is indented.`;
 }
 
-function strayTag(opener: string): string {
+function strayTag(tag: string): string {
+  const opener = tag.slice(0, 2);
   return `"${opener}" opens a template tag, and only {{ tb_secret("NAME") }} may stand here. Write "${opener}!" for the text itself.`;
 }
 
@@ -43,7 +44,7 @@ function templateOf(
   options: LexOptions,
 ): Masked<readonly SourceLine[]> {
   if (kind === "pipe") return { masked: lines, unmask: (part) => part };
-  return readFileTemplate(lines, options.onStrayTag ?? ((place, opener) => options.report(place, strayTag(opener))));
+  return readFileTemplate(lines, options.onStrayTag ?? ((place, tag) => options.report(place, strayTag(tag))));
 }
 
 /**

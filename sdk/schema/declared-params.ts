@@ -1,4 +1,4 @@
-import type { JsonValue, NodeModel, ParamModel, PipeModel } from "../../schema/model";
+import type { JsonValue, NodeModel, ParamModel, PipeModel } from "./model";
 
 const TAG = /\{\{(?!!)[^]*?(?:\}\}|$)|\{%(?!!)[^]*?(?:%\}|$)|\{#(?!!)[^]*?(?:#\}|$)/g;
 const PYTHON_TOKEN = /"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|"(?:[^"\\]|\\[^])*"?|'(?:[^'\\]|\\[^])*'?|[\w.]+|==|\S/g;
@@ -76,6 +76,7 @@ function hasDefault(call: TypedCall): boolean {
 interface Stated {
   readonly defaults: ReadonlySet<string>;
   readonly descriptions: ReadonlySet<string>;
+  readonly required: ReadonlySet<string>;
   /** The parameters that this node tests with `defined()`. */
   readonly guarded: ReadonlySet<string>;
 }
@@ -88,32 +89,38 @@ function missingArguments(call: TypedCall, param: ParamModel, stated: Stated): s
     const isNext = call.keywords.size === 0 && call.positional === defaultPosition(call) - 1;
     missing.push(`${isNext ? "" : "default="}${defaultLiteral(param.default, call.func)}`);
   }
-  if (param.description && !stated.descriptions.has(param.name) && !TAKES_ONLY_A_DEFAULT.has(call.func)) {
-    if (!call.keywords.has("required")) missing.push(`required=${param.required ? "True" : "False"}`);
+  if (TAKES_ONLY_A_DEFAULT.has(call.func)) return missing;
+  if (param.markedRequired && !stated.required.has(param.name)) missing.push("required=True");
+  if (param.description && !stated.descriptions.has(param.name)) {
     missing.push(`description=${pythonString(param.description, '"')}`);
   }
   return missing;
 }
 
 /**
- * Writes the defaults and descriptions of `contract.params` into the template calls that lack them, since the SQL is
+ * Writes the defaults, descriptions and `required` marks of `contract.params` into the template calls that lack them, since the SQL is
  * all that Tinybird sees. What a call says already is never changed.
  */
 export function withDeclaredParams(pipe: PipeModel): PipeModel {
-  const declared = pipe.contract?.params?.filter((param) => param.default != null || param.description) ?? [];
+  const declared =
+    pipe.contract?.params?.filter((param) => param.default != null || param.description || param.markedRequired) ?? [];
   if (declared.length === 0) return pipe;
   const params = new Map(declared.map((param) => [param.name, param]));
   const calls = pipe.nodes.map(typedCalls);
   const paramsWith = (test: (call: TypedCall) => boolean): Set<string> =>
     new Set(calls.flat().flatMap((call) => (test(call) ? [call.param] : [])));
-  const [defaults, descriptions] = [paramsWith(hasDefault), paramsWith(({ keywords }) => keywords.has("description"))];
+  const stated = {
+    defaults: paramsWith(hasDefault),
+    descriptions: paramsWith(({ keywords }) => keywords.has("description")),
+    required: paramsWith(({ keywords }) => keywords.has("required")),
+  };
 
   const nodes = pipe.nodes.map((node, index) => {
     const guarded = new Set(Array.from(node.sql.matchAll(/\bdefined\(\s*(\w+)/g), ([, name = ""]) => name));
     let [sql, from] = ["", 0];
     for (const call of calls[index] ?? []) {
       const param = params.get(call.param);
-      const missing = param ? missingArguments(call, param, { defaults, descriptions, guarded }) : [];
+      const missing = param ? missingArguments(call, param, { ...stated, guarded }) : [];
       sql += [node.sql.slice(from, call.end), ...missing].join(", ");
       from = call.end;
     }

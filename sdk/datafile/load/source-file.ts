@@ -1,0 +1,46 @@
+import { CLASSIC_DIRECTIVES } from "../classic/classic-directives";
+import { expandIncludes } from "../classic/includes";
+import { labelOf } from "../parse/problem-list";
+import { DIRECTIVES } from "../syntax/directive-names";
+import { escapeTemplate } from "../syntax/file-template";
+import { lex, type LexedFile } from "../syntax/lexer";
+import type { Place, Report } from "../syntax/source";
+import type { FoundFile } from "./find-files";
+import { Notes } from "./notes";
+import { readText, shownPath, type Surroundings } from "./read-text";
+import { withPlainTypography } from "./typography";
+
+/** A datafile of either dialect, split into directives. It has none when it could not be read. */
+export interface SourceFile extends FoundFile, LexedFile {
+  readonly start: Place;
+  readonly text: string;
+  readonly hasIncludes: boolean;
+  readonly notes: Notes;
+}
+
+/** Classic datasources are not templates, so braces in them are text. A call of `tb_secret` is a mistake, though. */
+function strayTagHandler({ convert, report }: Notes): Report {
+  return (place, tag) => {
+    const opener = tag.slice(0, 2);
+    if (/^\{\{\s*tb_/.test(tag)) report(place, 'A secret is written {{ tb_secret("NAME") }}.');
+    else
+      convert(
+        place,
+        `"${opener}" would open a template tag in Forward. It is kept as text: "${escapeTemplate(opener)}".`,
+      );
+  };
+}
+
+export function readSourceFile(found: FoundFile, surroundings: Surroundings): SourceFile {
+  const { kind, path } = found;
+  const notes = new Notes(labelOf(found));
+  const start = { file: shownPath(path, surroundings.cwd), line: 1 };
+  const text = readText(path, surroundings, notes) ?? "";
+  const extra = CLASSIC_DIRECTIVES[kind];
+  const isDirective = (name: string): boolean => DIRECTIVES[kind].has(name) || extra.has(name);
+  const { lines, hasIncludes } = expandIncludes({ path, text }, surroundings, notes, (read) =>
+    withPlainTypography(read, isDirective, notes.convert),
+  );
+  const lexed = lex(lines, kind, { report: notes.report, extra, onStrayTag: strayTagHandler(notes) });
+  return { ...found, ...lexed, start, text, hasIncludes, notes };
+}
