@@ -1,0 +1,71 @@
+import type { Refusal } from "./coercer";
+import { type JsonText, stringOf } from "./json-scanner";
+import type { Field } from "./layout";
+
+/** One value for each field; `undefined` where the row has none. */
+export type Values = readonly (JsonText | undefined)[];
+
+export interface RowError {
+  /** Empty when the whole row is at fault. */
+  readonly column: string;
+  readonly message: string;
+}
+
+/** A row on its way to quarantine. */
+export interface RejectedRow {
+  readonly values: Values;
+  readonly errors: readonly RowError[];
+  /** Counted from 1. */
+  readonly line?: number;
+}
+
+const MAX_QUOTED_LENGTH = 1000;
+
+/** Text as an error message quotes it. */
+export function excerpt(text: string): string {
+  const cut = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}...` : text;
+  // The round trip mends a surrogate pair that the cut has split.
+  return Buffer.from(cut).toString();
+}
+
+function refusalMessage({ column }: Field, value: JsonText | undefined, refusal?: Refusal): string {
+  const place = `column '${column.name}'${column.jsonPath ? ` with jsonpath '${column.jsonPath}'` : ""}`;
+  if (value === undefined || value === "null") {
+    const fault = value === undefined ? "The row has no value for" : "Null value not allowed on";
+    return `${fault} ${place}. Send a value, or make the column Nullable or give it a DEFAULT.`;
+  }
+  return refusal?.kind === "out-of-bounds"
+    ? `Value ${excerpt(stringOf(value))} out of bounds for type '${column.type}' in ${place}.`
+    : `Invalid value ${excerpt(value)} for type '${column.type}' in ${place}.`;
+}
+
+/** Sorts rows into those that fit a table and those that do not. */
+export class RowBatch {
+  /** One JSON object each, by column name. A column that is left out gets its default from ClickHouse. */
+  accepted: JsonText[] = [];
+  readonly rejected: RejectedRow[] = [];
+
+  constructor(readonly fields: readonly Field[]) {}
+
+  add(values: Values, line?: number): void {
+    const { fields } = this;
+    let row = "";
+    let errors: RowError[] | undefined;
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index] as Field;
+      const value = values[index];
+      if (value === undefined && field.optional) continue;
+      if (value === "null" && !field.nullable && field.column.default !== undefined) continue;
+      const result = value === undefined ? undefined : field.coerce(value);
+      if (typeof result === "string") row += (row === "" ? field.key : `,${field.key}`) + result;
+      else (errors ??= []).push({ column: field.column.name, message: refusalMessage(field, value, result) });
+    }
+    if (errors) this.rejected.push({ values, errors, line });
+    else this.accepted.push(`{${row}}`);
+  }
+
+  /** Quarantines a row that could not be read at all. */
+  reject(message: string, values: Values = [], line?: number): void {
+    this.rejected.push({ values, errors: [{ column: "", message }], line });
+  }
+}
