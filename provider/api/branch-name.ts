@@ -18,3 +18,10 @@ export function branchNameOf(stack: string): string {
   if (legal === stack && legal.length <= LONGEST_NAME) return legal;
   return `${legal.slice(0, LONGEST_NAME - SUFFIX_LENGTH - 1).replace(/_$/, "")}_${digestOf(stack, SUFFIX_LENGTH)}`;
 }
+
+/** The branch of a stack, or undefined for the main workspace. `chosen` is its `branch` argument or config. */
+export function targetBranch(stack: string, chosen: string | false | undefined): string | undefined {
+  if (chosen === false || chosen === "false" || chosen === "main") return undefined;
+  if (chosen) return /^\w+$/.test(chosen) ? chosen : branchNameOf(chosen);
+  return isMainStack(stack) ? undefined : branchNameOf(stack);
+}

@@ -1,5 +1,5 @@
 export { ApiError } from "./api-error";
-export { branchNameOf, isMainStack } from "./branch-name";
+export { branchNameOf, isMainStack, targetBranch } from "./branch-name";
 export { type BranchEntry, createBranch, deleteBranch, listBranches, openBranch, type OpenBranch } from "./branches";
 export { type Credentials, resolveCredentials } from "./credentials";
 export { type Deployment, isBusy } from "./deployment-reply";

@@ -1,3 +1,5 @@
+import "./require-pulumi";
+
 export type { ChangeArgs, ChildOptions, ProjectArgs, TargetArgs } from "./args";
 export { Branch } from "./branch";
 export { Deployment } from "./deployment";

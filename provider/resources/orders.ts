@@ -2,7 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import { didYouMean } from "../../sdk/schema/closest";
 import { UserError } from "../../sdk/schema/user-error";
-import { branchNameOf, isMainStack } from "../api/branch-name";
+import { targetBranch } from "../api/branch-name";
 import type { ChangeArgs, ProjectArgs, TargetArgs } from "./args";
 import { timeoutsOf } from "./resource-options";
 import type { ChangeOrder, Order } from "./wire";
@@ -47,10 +47,7 @@ export function checkArgs(args: object, known: readonly string[]): void {
 
 /** The branch that a resource goes to: by its argument, else by stack config, else by the stack's name. */
 export function branchOf({ branch }: TargetArgs): string | undefined {
-  const chosen = branch ?? new pulumi.Config("tinybird").get("branch");
-  if (chosen === false || chosen === "false" || chosen === "main") return undefined;
-  if (chosen) return /^\w+$/.test(chosen) ? chosen : branchNameOf(chosen);
-  return isMainStack(pulumi.getStack()) ? undefined : branchNameOf(pulumi.getStack());
+  return targetBranch(pulumi.getStack(), branch ?? new pulumi.Config("tinybird").get("branch"));
 }
 
 /** The owner of the resources that are in no `Project`. */
@@ -86,7 +83,9 @@ export function changeOrderOf(
   };
 }
 
-/** The `order` input. */
-export function sendOrder(order: object, owner: pulumi.Input<string>): pulumi.Output<string> {
-  return pulumi.output(owner).apply((urn) => JSON.stringify({ ...order, owner: urn }));
+/** The `order` input. It is a promise because an Output of the project's URN would make its children wait for themselves. */
+export function sendOrder(order: object, owner: pulumi.Input<string>): Promise<string> {
+  return new Promise((resolve) =>
+    pulumi.output(owner).apply((urn) => resolve(JSON.stringify({ ...order, owner: urn }))),
+  );
 }
