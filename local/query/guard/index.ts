@@ -56,6 +56,7 @@ export async function guardQuery(engine: Engine, sql: string, options: GuardOpti
   const key = `${options.deployed ? "shape" : "text"} ${[...tables].join()}\n${options.deployed ? shapeOf(sql) : sql}`;
   if (passed.get(key)) return;
   const text = await canonical(engine, sql);
+  if (!/^\(*(?:SELECT|WITH) /.test(text)) throw notOneSelect();
   // Only a SELECT with no INTO OUTFILE and no FORMAT can stand in brackets.
   const tree = await engine
     .query(`EXPLAIN AST SELECT * FROM (${text})`, { format: "TSVRaw", settings: READ_ONLY })

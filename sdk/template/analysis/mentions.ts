@@ -29,9 +29,9 @@ function typedMention({ name: type, args, keywords }: Call, name: string): Menti
   return { name, elementType, lacksDefault: isEmpty || isNothing(keywords.get("default") ?? third) };
 }
 
-function mentionsIn(root: Expression): Mention[] {
+function mentionsIn(roots: readonly Expression[], isOutput = false): Mention[] {
   const mentions = new Map<string, Mention>();
-  const queue: (readonly [Expression, boolean])[] = [[root, false]];
+  const queue = roots.map((root): readonly [Expression, boolean] => [root, isOutput]);
   for (const [expression, isArgument] of queue) {
     const subject = expression.kind === "call" ? expression.args[0] : expression;
     const name = subject?.kind === "name" ? subject.name : undefined;
@@ -49,13 +49,13 @@ function mentionsIn(root: Expression): Mention[] {
 }
 
 function collect(body: readonly Chunk[], mentions: Mention[], written: Set<string>): void {
-  const addUnwritten = (expression: Expression | undefined): void => {
-    for (const mention of expression ? mentionsIn(expression) : [])
+  const addUnwritten = (...parts: (Expression | undefined)[]): void => {
+    for (const mention of mentionsIn(parts.flatMap((part) => part ?? [])))
       if (!written.has(mention.name)) mentions.push(mention);
   };
   for (const chunk of body) {
-    if (chunk.kind === "set") addUnwritten(chunk.expression);
-    for (const mention of chunk.kind === "output" ? mentionsIn(chunk.expression) : []) {
+    if (chunk.kind === "set") addUnwritten(...chunk.targets, chunk.expression);
+    for (const mention of chunk.kind === "output" ? mentionsIn([chunk.expression], true) : []) {
       written.add(mention.name);
       mentions.push(mention);
     }
@@ -65,7 +65,7 @@ function collect(body: readonly Chunk[], mentions: Mention[], written: Set<strin
       if (at > 0) addUnwritten(section.expression);
       collect(section.body, mentions, written);
     }
-    addUnwritten(chunk.sections[0].expression);
+    addUnwritten(chunk.sections[0].target, chunk.sections[0].expression);
   }
 }
 

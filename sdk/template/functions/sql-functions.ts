@@ -14,7 +14,7 @@ import {
 import { fail, TemplateError } from "../template-error";
 import { REQUIRED, signature, type TemplateFunction } from "./signature";
 
-const PLAIN_NAME = /^[A-Za-z_]\w*$/;
+const PLAIN_NAME = /^(?!(?:all|and|as|distinct|from|in|join|not|null|on|or|select|union|where|with)$)[a-z_]\w*$/i;
 const OPERATORS = new Map(Object.entries({ in: "in", not_in: "not in", gt: ">", lt: "<", gte: ">=", lte: "<=" }));
 const CACHE_TIMES = ["5s", "1m", "5m", "30m", "1h"];
 const FEATURES = ["analyzer", "parallel_replicas", "optimize_aggregation_in_order"];
@@ -74,7 +74,7 @@ const sqlAnd: TemplateFunction = ({ args, keywords }) => {
 
 const secret = signature({ x: REQUIRED, default: null }, ({ x, default: fallback }, environment) => {
   const sql = environment.secret(str(x), fallback !== null);
-  if (sql !== undefined) return symbol(sql);
+  if (sql !== undefined) return { kind: "secret", text: `{${str(x)}: String}`, sql };
   return (
     fallback ??
     fail(

@@ -6,7 +6,7 @@ import { fail } from "../template-error";
  * Python's values: `bigint` is an int, `number` a float, an array a list and a `Map` a dict. Nothing else that a
  * template can hold is a JavaScript object with behaviour, so there is nothing to reach into.
  */
-export type Value = Literal | Value[] | Dict | Tuple | TypedNumber | Sql | Placeholder;
+export type Value = Literal | Value[] | Dict | Tuple | TypedNumber | Sql | Secret | Placeholder;
 export type Dict = Map<Literal, Value>;
 
 export interface Tuple {
@@ -27,6 +27,13 @@ export interface Sql {
   readonly text: string;
 }
 
+/** Its `sql` goes into the query and nowhere else: as a string it is `text`, which holds only its name. */
+export interface Secret {
+  readonly kind: "secret";
+  readonly text: string;
+  readonly sql: string;
+}
+
 /** An absent parameter, while a template is checked with stand-ins. */
 export interface Placeholder {
   readonly kind: "placeholder";
@@ -39,7 +46,7 @@ export const tuple = (items: readonly Value[]): Tuple => ({ kind: "tuple", items
 export const isAbsent = (value: Value): value is null | Placeholder => value === null || value === PLACEHOLDER;
 
 /** The value, if it is one of the kinds that have a tag. */
-export function tagged(value: Value): Tuple | TypedNumber | Sql | Placeholder | undefined {
+export function tagged(value: Value): Tuple | TypedNumber | Sql | Secret | Placeholder | undefined {
   return typeof value === "object" && value !== null && "kind" in value ? value : undefined;
 }
 

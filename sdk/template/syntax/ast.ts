@@ -5,8 +5,6 @@ export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=" | "in" | "not in"
 export interface Arguments {
   readonly args: readonly Expression[];
   readonly keywords: ReadonlyMap<string, Expression>;
-  /** Where the last positional argument ends in the template. */
-  readonly argsEnd: number;
 }
 
 /** Functions are not values, so what is called is always a plain name. */

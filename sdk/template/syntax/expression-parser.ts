@@ -12,7 +12,7 @@ const KEYWORDS = new Set(
 );
 const ARITHMETIC: readonly Arithmetic[] = ["+", "-", "*", "/", "//", "%", "**"];
 const NONE: Expression = { kind: "literal", value: null };
-const END: Token = { kind: "end", text: "", end: 0 };
+const END: Token = { kind: "end", text: "" };
 
 /** Checks that something can be assigned to. */
 function asTarget(target: Expression): Expression {
@@ -28,10 +28,9 @@ export class ExpressionParser {
 
   constructor(
     source: string,
-    offset: number,
     private depth = 0,
   ) {
-    this.tokens = lexExpression(source, offset);
+    this.tokens = lexExpression(source);
   }
 
   /** All of the tag, as one expression. */
@@ -191,7 +190,6 @@ export class ExpressionParser {
   private arguments(): Arguments {
     const args: Expression[] = [];
     const keywords = new Map<string, Expression>();
-    let argsEnd = this.peek(-1).end;
     this.separated(")", () => {
       if (this.sees("=", 1)) {
         const name = this.name();
@@ -201,10 +199,9 @@ export class ExpressionParser {
       } else {
         if (keywords.size > 0) fail("an argument without a name follows one with a name", "syntax");
         args.push(this.element());
-        argsEnd = this.peek(-1).end;
       }
     });
-    return { args, keywords, argsEnd };
+    return { args, keywords };
   }
 
   private separated(closer: string, item: () => unknown): void {
@@ -276,7 +273,7 @@ export class ExpressionParser {
         if (at % 2 === 0) value += part;
         else if (part === "{{" || part === "}}") value += part.charAt(0);
         else {
-          items.push({ kind: "literal", value }, new ExpressionParser(part.slice(1, -1), NaN, this.depth).expression());
+          items.push({ kind: "literal", value }, new ExpressionParser(part.slice(1, -1), this.depth).expression());
           value = "";
         }
       }

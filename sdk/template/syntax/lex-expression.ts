@@ -5,8 +5,6 @@ export interface Token {
   /** `format` is an f-string. The `text` of both kinds of string is decoded. */
   readonly kind: "name" | "number" | "string" | "format" | "symbol" | "end";
   readonly text: string;
-  /** Where it ends in the template. */
-  readonly end: number;
 }
 
 const BLANK = /(?:\s|\\\r?\n|#[^\n]*)/y;
@@ -41,7 +39,7 @@ function endOfString(source: string, from: number, quote: string): number {
   return fail(`a string is not closed: add the missing ${quote}`, "syntax");
 }
 
-function readToken(source: string, at: number): Token {
+function readToken(source: string, at: number): Token & { readonly end: number } {
   const [opening, prefix = "", quote] = matchAt(STRING_START, source, at) ?? [];
   if (opening && quote) {
     const close = endOfString(source, at + opening.length, quote);
@@ -58,14 +56,14 @@ function readToken(source: string, at: number): Token {
   return fail(`unexpected character ${JSON.stringify(char)}${hint}`, "syntax");
 }
 
-/** Splits the Python inside a tag, which begins at `offset` of the template. */
-export function lexExpression(source: string, offset: number): Token[] {
+/** Splits the Python inside a tag. */
+export function lexExpression(source: string): Token[] {
   const tokens: Token[] = [];
   for (let at = 0; at < source.length;) {
     if (matchAt(BLANK, source, at)) at = BLANK.lastIndex;
     else {
       const token = readToken(source, at);
-      tokens.push({ ...token, end: token.end + offset });
+      tokens.push(token);
       at = token.end;
     }
   }

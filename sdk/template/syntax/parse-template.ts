@@ -81,32 +81,31 @@ class TemplateParser {
     const closer = CLOSERS.get(opener) ?? "";
     const close = this.source.indexOf(closer, start + 2);
     if (close < 0) fail(`${opener} has no ${closer}. For a literal ${opener}, write ${opener}!`, "syntax");
-    const inside = this.advance(close + 2).slice(2, -2);
+    const source = this.advance(close + 2)
+      .slice(2, -2)
+      .trim();
     if (opener === "{#") return;
-    const source = inside.trim();
     if (!source) fail(`${opener} ${closer} is empty`, "syntax");
     if (opener === "{{") {
       return this.add({
         kind: "output",
         line,
         source,
-        expression: new ExpressionParser(inside, start + 2).expression(),
+        expression: new ExpressionParser(source).expression(),
       });
     }
     const [operator = ""] = source.split(" ", 1);
-    const restStart = inside.indexOf(operator) + operator.length;
-    this.readStatement(operator, inside.slice(restStart), { start, line, offset: start + 2 + restStart });
+    this.readStatement(operator, source.slice(operator.length), start, line);
   }
 
-  private readStatement(operator: string, rest: string, place: { start: number; line: number; offset: number }): void {
-    const { start, line, offset } = place;
+  private readStatement(operator: string, rest: string, start: number, line: number): void {
     const opening = OPENERS.find((keyword) => keyword === operator);
     const later = FOLLOWS.find(([keyword]) => keyword === operator);
-    if (opening) this.openBlock(start, this.section(opening, rest, place));
-    else if (later) this.continueBlock(this.section(later[0], rest, place), later[1]);
+    if (opening) this.openBlock(start, this.section(opening, rest, line));
+    else if (later) this.continueBlock(this.section(later[0], rest, line), later[1]);
     else if (operator === "end") this.closeBlock();
     else if (operator === "set") {
-      const assignment = new ExpressionParser(rest, offset).assignment();
+      const assignment = new ExpressionParser(rest).assignment();
       for (const name of assignment.targets.flatMap(boundNames)) this.locals.add(name);
       this.add({ kind: "set", line, ...assignment });
     } else if (operator === "break" || operator === "continue") {
@@ -118,13 +117,13 @@ class TemplateParser {
     } else if (operator !== "comment") unknownTag(operator);
   }
 
-  private section(keyword: Keyword, rest: string, { line, offset }: { line: number; offset: number }): OpenSection {
+  private section(keyword: Keyword, rest: string, line: number): OpenSection {
     const section = { keyword, line, body: [] };
     if (keyword === "if" || keyword === "elif" || keyword === "while") {
-      return { ...section, expression: new ExpressionParser(rest, offset).expression() };
+      return { ...section, expression: new ExpressionParser(rest).expression() };
     }
     if (keyword === "for") {
-      const head = new ExpressionParser(rest, offset).loopHead();
+      const head = new ExpressionParser(rest).loopHead();
       for (const name of boundNames(head.target)) this.locals.add(name);
       return { ...section, ...head };
     }
