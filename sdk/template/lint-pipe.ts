@@ -82,7 +82,8 @@ function nodeFindings({ sql, template: isTemplate }: NodeModel): Finding[] {
 function paramFinding(pipe: PipeModel, use: PipeParamUse, required: ReadonlySet<string>): Finding | undefined {
   const { role, contract } = pipe;
   const { name, line } = use;
-  if (role.kind === "materialized") {
+  // A view may read an endpoint, which then runs with its defaults.
+  if (role.kind === "materialized" && (use.pipe === pipe || required.has(name))) {
     return {
       kind: "param-in-view",
       line,

@@ -102,9 +102,10 @@ describe("lintPipe", () => {
   const view = { role: { kind: "materialized", datasource: "events" } } as const;
   const hourly = { role: { kind: "copy", datasource: "events", schedule: "0 * * * *" } } as const;
   const base = pipe("base", { n: "%SELECT {{Int8(x, 1)}}" });
+  const strict = pipe("strict", { n: "%SELECT {{Int8(x)}}" });
   const lint = (sql: string, rest: Partial<PipeModel>) => {
     const model = pipe("p", { n: sql }, rest);
-    return lintPipe(projectOf([events, base, model]), model).map(
+    return lintPipe(projectOf([events, base, strict, model]), model).map(
       ({ severity, kind, message }) => `${severity} ${kind} ${message}`,
     );
   };
@@ -127,7 +128,7 @@ describe("lintPipe", () => {
       'error undeclared-param node "n", line 2: the parameter "x"',
     ],
     ["%SELECT {{Int8(x, 1)}}", view, "error param-in-view"],
-    ["SELECT * FROM base", view, 'error param-in-view node "base.n"'],
+    ["SELECT * FROM strict", view, 'error param-in-view node "strict.n"'],
     ["%SELECT {{Int8(x)}}", hourly, "error param-in-schedule"],
     ["%SELECT {{Int8(x) // 2}}", {}, 'warning unportable node "n", line 1: Tinybird refuses the operator //'],
     ["%SELECT {{Boolean(x, true)}}", {}, "write True"],
@@ -140,6 +141,7 @@ describe("lintPipe", () => {
     ["SELECT '{{not a tag}}'", {}],
     ["%{% set n = 1 %}SELECT {{n}}, f({{tb_secret('k')}})", view],
     ["%SELECT {{DateTime(job_timestamp)}}, {{Int8(x, 1)}}", hourly],
+    ["SELECT * FROM base", view],
     ["SELECT * FROM base", { contract: { params: [] } }],
   ])("accepts %j", (sql, rest) => {
     expect(lint(sql, rest)).toEqual([]);
