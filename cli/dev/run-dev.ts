@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { UserError } from "../../sdk/schema/user-error";
+import { formatProblem, UserError } from "../../sdk/schema/user-error";
 import { findDatafiles } from "../init/find-datafiles";
 import { readProject } from "../load-project";
-import { note, print, style } from "../output";
+import { note, print, style, warn } from "../output";
 import { reportError } from "../report-error";
 import type { TargetOptions } from "../target/target-options";
 import { devTarget } from "./dev-target";
@@ -34,8 +34,9 @@ export async function runDev(given: readonly string[], options: DevOptions): Pro
 
   async function buildOnce(): Promise<void> {
     const started = Date.now();
-    const { project, files } = await readProject(sources);
+    const { project, files, datafiles } = await readProject(sources);
     filesRead = files;
+    for (const warning of datafiles.warnings) warn(formatProblem(warning));
     const changed = await rebuild(api, project, ledger);
     print(changed ? `Built in ${((Date.now() - started) / 1000).toFixed(1)} s` : "No changes");
   }

@@ -25,7 +25,8 @@ const MODULE_ENDINGS = [".ts", ".js", ".tsx", ".jsx"];
 
 const isTaken = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 
-function projectName(folder: string, given: string | undefined): string {
+/** A legal name for a Pulumi project: the one given, else one made from the folder's. */
+export function projectName(folder: string, given: string | undefined): string {
   const name =
     given ??
     (basename(folder)

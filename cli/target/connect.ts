@@ -1,13 +1,6 @@
-import {
-  branchNameOf,
-  getWorkspace,
-  isMainStack,
-  resolveCredentials,
-  TinybirdApi,
-  type Workspace,
-} from "../../provider/api";
+import { getWorkspace, targetBranch, resolveCredentials, TinybirdApi, type Workspace } from "../../provider/api";
 import { localCredentials } from "./local-server";
-import { readStackConfig, type StackConfig } from "./stack-config";
+import { readStackConfig } from "./stack-config";
 import { LOCAL_URL, type TargetOptions } from "./target-options";
 
 /** The workspace that the credentials open. */
@@ -21,17 +14,12 @@ export interface Connection {
   readonly branch?: string;
 }
 
-function branchOf({ name, branch }: StackConfig): string | undefined {
-  if (branch !== undefined) return branch === "false" ? undefined : branch;
-  return isMainStack(name) ? undefined : branchNameOf(name);
-}
-
 /** Finds credentials as the provider does, in stack config first, and asks Tinybird whose they are. */
 export async function connect(options: TargetOptions): Promise<Connection> {
   const localUrl = options.localUrl ?? (options.local ? LOCAL_URL : undefined);
   const config = localUrl === undefined ? await readStackConfig(options.stack) : undefined;
   const credentials = localUrl === undefined ? resolveCredentials({ config }) : await localCredentials(localUrl);
   const api = new TinybirdApi(credentials);
-  const stack = config && { stack: config.name, branch: branchOf(config) };
+  const stack = config && { stack: config.name, branch: targetBranch(config.name, config.branch) };
   return { api, workspace: await getWorkspace(api), source: credentials.source, ...stack };
 }

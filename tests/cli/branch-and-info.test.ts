@@ -1,11 +1,11 @@
 import { branchNameOf, build, createBranch, listBranches, TinybirdApi } from "../../provider/api";
 import { runCli } from "../support/cli";
-import { startServer } from "../support/local-server";
+import { startServer, type TestServer } from "../support/local-server";
 import { mustSucceed } from "../support/process";
 import { createStack } from "../support/pulumi";
 import { type Files, scratchFolder } from "../support/scratch";
 
-let server: Awaited<ReturnType<typeof startServer>>;
+let server: TestServer;
 beforeAll(async () => {
   server = await startServer();
 });

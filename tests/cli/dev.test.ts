@@ -4,14 +4,14 @@ import { createBranch, listBranches, listResources, openBranch, TinybirdApi } fr
 import { keyOf } from "../../sdk/schema/project-model";
 import { runCli, startCli } from "../support/cli";
 import { startProxy } from "../support/fault-proxy";
-import { startServer } from "../support/local-server";
+import { startServer, type TestServer } from "../support/local-server";
 import { type Environment, mustSucceed } from "../support/process";
 import { type Files, linkPackages, scratchFolder, writeFiles } from "../support/scratch";
 
 const TABLE = "SCHEMA >\n    `path` String `json:$.path`\n";
 const endpoint = (sql: string) => `NODE result\nSQL >\n    ${sql}\n\nTYPE endpoint\n`;
 
-let server: Awaited<ReturnType<typeof startServer>>;
+let server: TestServer;
 beforeAll(async () => {
   server = await startServer();
 });
