@@ -1,5 +1,5 @@
 /** Suites that need more than the checkout, or more than a few minutes, have their own npm script. */
-const ownScript = ["peers", "kafka", "package", "browser", "slow"];
+const ownScript = ["peers", "kafka", "package", "browser", "slow", "faults"];
 
 /** @type {import("jest").Config} */
 module.exports = {

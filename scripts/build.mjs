@@ -1,5 +1,5 @@
 // Compiles the package into dist/: CommonJS for Node, an ES module copy of the SDK for bundlers, and declarations.
-// `--no-types` skips the declarations, which are the slow part.
+// `--no-types` skips the declarations, which are the slow part. Checking types is left to `npm run typecheck`.
 import { spawnSync } from "node:child_process";
 import { existsSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -40,6 +40,9 @@ dropStaleFiles();
 
 if (!process.argv.includes("--no-types")) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-  const { status } = spawnSync(process.execPath, [tsc, "--emitDeclarationOnly"], { cwd: root, stdio: "inherit" });
+  const { status } = spawnSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], {
+    cwd: root,
+    stdio: "inherit",
+  });
   process.exitCode = status ?? 1;
 }
