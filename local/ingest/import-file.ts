@@ -8,7 +8,7 @@ import { readUpload, type Upload } from "./read-file";
 import { replaceRows } from "./replace";
 import type { RowBatch } from "./rows/row-batch";
 import { requireDatasource, targetOf } from "./target";
-import { compileCondition } from "./user-sql";
+import { compileCondition } from "./condition";
 
 /** A file and what to do with it. */
 export interface Import {

@@ -8,7 +8,7 @@ import { jobReply } from "./job-reply";
 import { logged } from "./ops-log";
 import { countRows } from "./scratch";
 import { flagOf, MANAGE_SCOPE, requireDatasource, requireParameter } from "./target";
-import { compileCondition } from "./user-sql";
+import { compileCondition } from "./condition";
 
 interface Deletion {
   readonly name: string;

@@ -1,28 +1,29 @@
+import type { Named } from "../../../sdk/template";
 import { quoteIdentifier } from "../../../sdk/schema/sql/quote";
 import type { Insert } from "../../engine/engine";
 import { HttpError } from "../../http/http-error";
 import type { Job } from "../../jobs/jobs";
 import type { Catalog, DeployedDatasource, DeployedPipe } from "../../workspace/catalog";
+import { preparePipe } from "../../query/prepare";
 import type { Workspace } from "../../workspace/workspace";
 import { WRITE_SETTINGS } from "../inserts";
 import { logged } from "../ops-log";
 import { replaceRows } from "../replace";
 import { columnsOf, countRows, stagingTable, withScratch } from "../scratch";
 import { requireDatasource } from "../target";
-import { compilePipeSql, type PipeParameters } from "../user-sql";
 
 /** One run of a copy pipe. */
 export interface Copy {
   readonly pipe: DeployedPipe;
   readonly target: DeployedDatasource;
   readonly mode: "append" | "replace";
-  readonly parameters: PipeParameters;
+  readonly parameters: Named<unknown>;
 }
 
 /** The pipe's rows go to the target's columns by name; those that it does not give take their defaults. */
 async function insertOf(workspace: Workspace, catalog: Catalog, copy: Copy): Promise<Omit<Insert, "table">> {
   const { pipe, target, parameters } = copy;
-  const sql = await compilePipeSql(workspace, catalog, pipe, parameters);
+  const sql = await preparePipe(workspace, catalog, pipe, parameters);
   const names = await columnsOf(workspace, sql);
   const unknown = names.filter((name) => !target.columns.some((column) => column.name === name));
   if (unknown.length > 0) {

@@ -3,9 +3,10 @@ import { canAppend, canSee, requireScope } from "../../auth";
 import { HttpError } from "../../http/http-error";
 import { type ApiRequest, json, type Reply } from "../../http/route";
 import { jobToJson } from "../../jobs/jobs";
+import { preparePipe } from "../../query/prepare";
+import { option, queryInputOf } from "../../query/query-params";
 import { type DeployedPipe, find, nodeId } from "../../workspace/catalog";
 import { choiceOf, MANAGE_SCOPE, requireDatasource } from "../target";
-import { compilePipeSql } from "../user-sql";
 import { checkCopy, startCopy } from "./copy";
 import { activeJobsOf, cronOf, setPaused } from "./schedules";
 import { startSink } from "./sink";
@@ -20,23 +21,22 @@ function notA(kind: "copy" | "sink", pipe: DeployedPipe): HttpError {
   return new HttpError(400, `Pipe "${pipe.name}" is not a ${kind} pipe.`);
 }
 
-async function parametersOf(request: ApiRequest): Promise<Record<string, string>> {
-  const all = [...request.query, ...(await request.form())];
-  return Object.fromEntries(all.filter(([name]) => name !== "token"));
-}
-
 /** `POST /v0/pipes/:name/copy` */
 export async function postCopy(request: ApiRequest): Promise<Reply> {
   const { auth, workspace } = request;
   const pipe = requirePipe(request);
   const { role } = pipe.model;
   if (role.kind !== "copy") throw notA("copy", pipe);
-  const [form, usual] = [await request.form(), role.mode ?? "append"];
-  const mode = form.has("_mode") ? choiceOf(form, "_mode", ["append", "replace"]) : usual;
+  const input = await queryInputOf(request, false);
+  const usual = role.mode ?? "append";
+  const mode = choiceOf(new URLSearchParams({ _mode: option(input, "_mode") ?? usual }), "_mode", [
+    "append",
+    "replace",
+  ]);
   const granted = canSee(auth, pipe) && canAppend(auth, role.datasource) && (mode === "append" || mode === usual);
   if (!granted) requireScope(auth, MANAGE_SCOPE);
   const target = requireDatasource(workspace.live, role.datasource);
-  const copy = { pipe, target, mode, parameters: await parametersOf(request) };
+  const copy = { pipe, target, mode, parameters: input.params };
   await checkCopy(workspace, copy);
   const node = outputNodeOf(pipe.model);
   return json({
@@ -79,8 +79,8 @@ export async function postSink(request: ApiRequest): Promise<Reply> {
   const pipe = requirePipe(request);
   if (!canSee(auth, pipe)) requireScope(auth, MANAGE_SCOPE);
   if (pipe.model.role.kind !== "sink") throw notA("sink", pipe);
-  const parameters = await parametersOf(request);
+  const { params: parameters } = await queryInputOf(request, false);
   // Bad parameters are refused here, before there is a job.
-  await workspace.read(undefined, (live) => compilePipeSql(workspace, live, pipe, parameters));
+  await workspace.read(undefined, (live) => preparePipe(workspace, live, pipe, parameters));
   return json({ id: pipe.id, name: pipe.name, job: jobToJson(startSink(workspace, pipe, parameters), request.origin) });
 }

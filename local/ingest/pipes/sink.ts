@@ -1,14 +1,15 @@
+import type { Named } from "../../../sdk/template";
 import { notSupported } from "../../http/http-error";
 import type { Job } from "../../jobs/jobs";
 import { obstacleOf } from "../../kafka/obstacles";
 import type { DeployedPipe } from "../../workspace/catalog";
+import { preparePipe } from "../../query/prepare";
 import type { Workspace } from "../../workspace/workspace";
-import { compilePipeSql, type PipeParameters } from "../user-sql";
 
 const SETTINGS = { readonly: 2, output_format_json_escape_forward_slashes: 0 };
 
 /** Runs a Kafka sink as a job: each row of the pipe becomes one JSON message. */
-export function startSink(workspace: Workspace, pipe: DeployedPipe, parameters: PipeParameters): Job {
+export function startSink(workspace: Workspace, pipe: DeployedPipe, parameters: Named<unknown>): Job {
   const { role } = pipe.model;
   const connection = role.kind === "sink" ? workspace.live.connections.get(role.connection)?.model : undefined;
   if (role.kind !== "sink" || role.export.kind !== "kafka" || !connection) throw notSupported("A sink to S3 or GCS");
@@ -21,7 +22,7 @@ export function startSink(workspace: Workspace, pipe: DeployedPipe, parameters: 
     details: { pipe_id: pipe.id, pipe_name: pipe.name, topic },
     async run({ signal }) {
       const result = await workspace.read(undefined, async (live) => {
-        const sql = await compilePipeSql(workspace, live, pipe, parameters);
+        const sql = await preparePipe(workspace, live, pipe, parameters);
         return workspace.engine.query(sql, { format: "JSONEachRow", settings: SETTINGS });
       });
       const rows = result.text().split("\n").filter(Boolean);

@@ -1,20 +1,8 @@
 import { significantTokens } from "../../sdk/schema/sql/tokenize";
 import { HttpError } from "../http/http-error";
-import { preparePipe, prepareSql } from "../query/prepare";
-import type { Catalog, DeployedPipe } from "../workspace/catalog";
+import { prepareSql } from "../query/prepare";
+import type { Catalog } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
-
-export type PipeParameters = Readonly<Record<string, string>>;
-
-/** The SQL of a copy pipe or a sink, checked as any query is. */
-export function compilePipeSql(
-  workspace: Workspace,
-  catalog: Catalog,
-  pipe: DeployedPipe,
-  parameters: PipeParameters,
-): Promise<string> {
-  return preparePipe(workspace, catalog, pipe, parameters);
-}
 
 /** Whether the text stays inside the brackets that it will be put in. */
 function isEnclosed(condition: string): boolean {
