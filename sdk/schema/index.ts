@@ -43,4 +43,4 @@ export type {
 export type * from "./infer/event";
 export type * from "./infer/pipes";
 export type * from "./infer/rows";
-export { secret } from "./secret";
+export { secret, type SecretText } from "./secret";

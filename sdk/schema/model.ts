@@ -180,6 +180,8 @@ export interface ParamModel {
   /** The type of an `Array` parameter's elements. */
   readonly elementType?: string;
   readonly required: boolean;
+  /** The definition calls `.required()`, which is written into the SQL as `required=True`. */
+  readonly markedRequired?: true;
   readonly default?: JsonValue;
   readonly description?: string;
 }

@@ -1,5 +1,8 @@
 import { UserError } from "./user-error";
 
+/** What `secret()` returns. */
+export type SecretText = `{{ tb_secret(${string}) }}`;
+
 /** One `tb_secret(...)` call. */
 export interface SecretReference {
   readonly name: string;
@@ -30,7 +33,7 @@ function valueOf(written: string): string {
  * @param defaultValue Used while the workspace has no such secret. It is written to the datafile in plain text.
  * @example secret("KAFKA_PASSWORD")
  */
-export function secret(name: string, defaultValue?: string): string {
+export function secret(name: string, defaultValue?: string): SecretText {
   if (typeof name !== "string" || name.trim() === "") {
     throw new UserError('secret() needs the name of a secret, such as secret("KAFKA_PASSWORD").');
   }

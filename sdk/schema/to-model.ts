@@ -1,7 +1,7 @@
 import { convertConnection } from "./convert/connection";
 import { Conversion, UNDEFINED_HINT, type Gathered, type ToModelOptions } from "./convert/conversion";
 import { convertDatasource } from "./convert/datasource";
-import { convertPipe } from "./convert/pipe";
+import { convertPipe, withParamsInSql } from "./convert/pipe";
 import { convertToken, mergeTokens, withGrants, type OwnGrant } from "./convert/tokens";
 import { hasBrand } from "./definitions/brand";
 import type { ProjectConfig } from "./definitions/project-config";
@@ -59,7 +59,7 @@ export function toModel(project: ProjectConfig, options: ToModelOptions = {}): P
 
   // These two come first because they gather connections and tokens.
   const datasources = convert("datasource", listed(project.datasources, "datasource", problems), convertDatasource);
-  const pipes = convert("pipe", listed(project.pipes, "pipe", problems), convertPipe);
+  const pipes = convert("pipe", listed(project.pipes, "pipe", problems), convertPipe).map(withParamsInSql);
   const tokens = convert("token", gathered.tokens, convertToken);
   const grants = tokens.flatMap((token) => token.grants);
   const model: ProjectModel = {

@@ -30,6 +30,7 @@ function convertParam(conversion: Conversion, name: string, param: ParamLike): P
       type: param._tinybirdType,
       elementType: param._element?._tinybirdType,
       required: param._required,
+      markedRequired: param._requiredModifier === "required" || undefined,
       default: jsonOf(param._default),
       description: param._description,
     }),

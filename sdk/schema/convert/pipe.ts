@@ -1,3 +1,4 @@
+import { withDeclaredParams } from "../declared-params";
 import { isNodeDefinition, type NodeLike } from "../definitions/node";
 import type { AnyPipeOptions, PipeLike } from "../definitions/pipe";
 import { nodeName } from "../definitions/pipe-helpers";
@@ -50,4 +51,13 @@ export function convertPipe(conversion: Conversion, definition: PipeLike): PipeM
     directives: conversion.directives(options.directives),
     contract: convertContract(conversion, definition),
   });
+}
+
+/** Plans compare models, so a model's SQL is what gets deployed. A malformed pipe is left for validation to name. */
+export function withParamsInSql(pipe: PipeModel): PipeModel {
+  const texts = [
+    ...pipe.nodes.map(({ sql }) => sql),
+    ...(pipe.contract?.params ?? []).map(({ description }) => description ?? ""),
+  ];
+  return texts.every((text) => typeof text === "string") ? withDeclaredParams(pipe) : pipe;
 }

@@ -9,37 +9,39 @@ export interface Uncalled {
   readonly _notAParameter: "This is a function. Call it: p.string(), not p.string";
 }
 
+type Plain<TType, TName extends string> = TypeValidator<TType, TName, TypeModifiers, TType, TType>;
+
 // Each builder has a signature without a type argument first, so that the usual call needs no inference.
 
 /** Builds a column type. A type argument narrows it, for a branded type or a union of literals. */
 export interface Builder<TType, TName extends string, TArguments extends unknown[] = []> extends Uncalled {
-  (...args: TArguments): TypeValidator<TType, TName>;
-  <T extends TType>(...args: TArguments): TypeValidator<T, TName>;
+  (...args: TArguments): Plain<TType, TName>;
+  <T extends TType>(...args: TArguments): Plain<T, TName>;
 }
 
 /** Builds a column type that is read as a string, and that `ingest` also takes as a `Date`. */
 export interface DateBuilder<TName extends string, TArguments extends unknown[] = []> extends Uncalled {
-  (...args: TArguments): TypeValidator<string, TName, TypeModifiers, unknown, string | Date>;
-  <T extends string>(...args: TArguments): TypeValidator<T, TName, TypeModifiers, unknown, T | Date>;
+  (...args: TArguments): TypeValidator<string, TName, TypeModifiers, string, string | Date>;
+  <T extends string>(...args: TArguments): TypeValidator<T, TName, TypeModifiers, T, T | Date>;
 }
 
 /** Builds a 64-bit integer type: a `bigint` in a row, a `number` out of an endpoint, either for `ingest`. */
 export interface Int64Builder<TName extends string> extends Uncalled {
   (): TypeValidator<bigint, TName, TypeModifiers, number, number | bigint>;
-  <T extends number | bigint>(): TypeValidator<T, TName, TypeModifiers, T extends bigint ? number : T>;
+  <T extends number | bigint>(): TypeValidator<T, TName, TypeModifiers, T extends bigint ? number : T, T>;
 }
 
 /** Builds a 128-bit or 256-bit integer type: a `bigint`, which `ingest` also takes as a `number`. */
 export interface WideIntegerBuilder<TName extends string> extends Uncalled {
-  (): TypeValidator<bigint, TName, TypeModifiers, unknown, number | bigint>;
-  <T extends bigint>(): TypeValidator<T, TName>;
+  (): TypeValidator<bigint, TName, TypeModifiers, bigint, number | bigint>;
+  <T extends bigint>(): Plain<T, TName>;
 }
 
 export interface EnumBuilder<TName extends string> {
   /** Numbers the names from 1, in order. */
-  <TValue extends string>(...values: readonly TValue[]): TypeValidator<TValue, `${TName}(${string})`>;
+  <TValue extends string>(...values: readonly TValue[]): Plain<TValue, `${TName}(${string})`>;
   /** Gives each name its number, so that names can be added and reordered without changing the others. */
-  <TValue extends string>(values: Readonly<Record<TValue, number>>): TypeValidator<TValue, `${TName}(${string})`>;
+  <TValue extends string>(values: Readonly<Record<TValue, number>>): Plain<TValue, `${TName}(${string})`>;
 }
 
 /** One `.bigint()` among the parts makes the whole column exact. */

@@ -54,8 +54,11 @@ export interface ColumnTypes {
   readonly dateTime64: DateBuilder<`DateTime64(${string})`, [precision?: Precision, timezone?: string]>;
   readonly ipv4: Builder<string, "IPv4">;
   readonly ipv6: Builder<string, "IPv6">;
-  /** Any JSON value. A type argument gives it a shape. */
-  readonly json: Builder<unknown, "JSON">;
+  /**
+   * Any JSON value. A type argument gives it a shape, and `settings` goes inside ClickHouse's `JSON(...)`.
+   * @example t.json<{ plan: string }>("max_dynamic_paths=16")
+   */
+  readonly json: Builder<unknown, "JSON", [settings?: string]>;
   /**
    * One of up to 256 names.
    * @example t.enum8("free", "pro")
@@ -158,7 +161,7 @@ const builders: Record<keyof ColumnTypes, (...args: never[]) => AnyColumn> = {
   dateTime64: (precision: number = 3, timezone?: string) => call("DateTime64", [precision, ...zone(timezone)]),
   ipv4: plain("IPv4"),
   ipv6: plain("IPv6"),
-  json: plain("JSON"),
+  json: (settings?: string) => call("JSON", settings ? [settings] : []),
   enum8: (...values: string[]) => enumOf("Enum8", values),
   enum16: (...values: string[]) => enumOf("Enum16", values),
   array: (element: ColumnLike) => holding("Array", [element]),

@@ -1,7 +1,8 @@
+import type { OtherString } from "./common-options";
 import { isTypeValidator, type AnyTypeValidator, type ColumnLike } from "./type-validator";
 
 /** Any string; the first half only keeps a path's literal type, from which `InferEvent` takes its shape. */
-type JsonPath = `$${string}` | (string & Record<never, never>);
+type JsonPath = `$${string}` | OtherString;
 
 /** A column type with the place of its value in an event. */
 export interface ColumnDefinition<TType extends ColumnLike = ColumnLike, TPath extends string = JsonPath> {
@@ -21,10 +22,12 @@ export type SchemaDefinition = Record<string, ColumnLike | ColumnDefinition>;
  * A column with options. `t.string().jsonPath("$.user.id")` says the same.
  * @example column(t.string(), { jsonPath: "$.user.id" })
  */
-export function column<TType extends ColumnLike, TPath extends string = never>(
+export function column<TType extends ColumnLike>(type: TType): ColumnDefinition<TType, never>;
+export function column<TType extends ColumnLike, TPath extends string>(
   type: TType,
   options?: { readonly jsonPath?: TPath },
-): ColumnDefinition<TType, TPath> {
+): ColumnDefinition<TType, TPath>;
+export function column(type: ColumnLike, options?: { readonly jsonPath?: string }): ColumnDefinition {
   return Object.freeze({ type, ...options });
 }
 

@@ -4,6 +4,9 @@ export type Pending<T> = PromiseLike<T> | { apply(callback: (value: T) => never)
 /** A value, or a Pulumi `Output` or promise of one. Pulumi's `Input<T>` fits. */
 export type Deferred<T> = T | Pending<T>;
 
+/** Any string. In a union with literals it keeps them apart, for editors to suggest and for inference. */
+export type OtherString = string & Record<never, never>;
+
 /** Datafile lines by directive name. A list writes the directive once for each item. */
 export type RawDirectives = Readonly<Record<string, string | readonly string[]>>;
 

@@ -1,3 +1,4 @@
+import type { SecretText } from "../secret";
 import type { Deferred, Pending } from "./common-options";
 
 export type KafkaSecurityProtocol = "SASL_SSL" | "PLAINTEXT" | "SASL_PLAINTEXT";
@@ -25,14 +26,14 @@ export interface KafkaConnectionOptions extends BaseConnectionOptions {
    * How the connection is encrypted and authenticated.
    * @default "SASL_SSL"
    */
-  readonly securityProtocol?: KafkaSecurityProtocol | Pending<string>;
+  readonly securityProtocol?: KafkaSecurityProtocol | SecretText | Pending<string>;
   /**
    * How `key` and `secret` are presented. Amazon MSK's IAM authentication is `OAUTHBEARER`.
    * @default "PLAIN"
    */
-  readonly saslMechanism?: KafkaSaslMechanism | Pending<string>;
+  readonly saslMechanism?: KafkaSaslMechanism | SecretText | Pending<string>;
   /** `"AWS"` for Amazon MSK's IAM authentication. */
-  readonly saslOauthbearerMethod?: KafkaSaslOauthbearerMethod | Pending<string>;
+  readonly saslOauthbearerMethod?: KafkaSaslOauthbearerMethod | SecretText | Pending<string>;
   /** The region of the MSK cluster. */
   readonly saslOauthbearerAwsRegion?: Deferred<string>;
   /** The IAM role that Tinybird assumes to reach the MSK cluster. */

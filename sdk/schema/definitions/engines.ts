@@ -92,9 +92,9 @@ export interface Engines {
   /** Keeps one row for each sorting key, once parts merge. Read it with `FINAL`. */
   replacingMergeTree(config: Omit<ReplacingMergeTreeConfig, "type">): ReplacingMergeTreeConfig;
   /** Adds up the rows of each sorting key. */
-  summingMergeTree(config: Omit<SummingMergeTreeConfig, "type">): SummingMergeTreeConfig;
+  summingMergeTree(config?: Omit<SummingMergeTreeConfig, "type">): SummingMergeTreeConfig;
   /** Combines the aggregate states of each sorting key. The usual target of a materialized view. */
-  aggregatingMergeTree(config: BaseMergeTreeConfig): AggregatingMergeTreeConfig;
+  aggregatingMergeTree(config?: BaseMergeTreeConfig): AggregatingMergeTreeConfig;
   /** Drops pairs of rows whose signs cancel. */
   collapsingMergeTree(config: Omit<CollapsingMergeTreeConfig, "type">): CollapsingMergeTreeConfig;
   /** Drops pairs of rows of one version whose signs cancel. */

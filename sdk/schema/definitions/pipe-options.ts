@@ -1,4 +1,4 @@
-import type { Deferred, ResourceOptions } from "./common-options";
+import type { Deferred, OtherString, ResourceOptions } from "./common-options";
 import type { DatasourceLike } from "./datasource";
 import type { NodeLike } from "./node";
 import type { ParamLike } from "./params";
@@ -89,8 +89,8 @@ export interface CopyConfig<TDatasource = DatasourceReference> {
   readonly onDemandCompute?: boolean;
 }
 
-export type SinkStrategy = "create_new" | "replace" | "truncate";
-export type SinkCompression = "none" | "gzip" | "gz" | "snappy";
+export type SinkStrategy = "create_new" | "replace" | OtherString;
+export type SinkCompression = "none" | "gzip" | "snappy" | OtherString;
 
 export interface KafkaSinkConfig {
   /** The cluster. */

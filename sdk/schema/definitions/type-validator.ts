@@ -10,6 +10,7 @@ export interface TypeModifiers {
   readonly defaultValue?: unknown;
   readonly defaultExpression?: string;
   readonly codec?: string;
+  /** Empty for a column that has none. */
   readonly jsonPath?: string;
   /** Every 64-bit integer in the column, at any depth, comes out of an endpoint as a `bigint`. */
   readonly bigint?: boolean;
@@ -27,10 +28,6 @@ export interface ColumnLike {
   readonly _notAColumn?: undefined;
 }
 
-/** `TView` when it is given, else `TType`. */
-export type ViewOr<TView, TType> = unknown extends TView ? TType : TView;
-
-type Exact<TType> = TType extends number ? bigint : TType;
 type HasInt64<TName extends string> = string extends TName
   ? unknown
   : TName extends `${string}Int64${string}`
@@ -40,8 +37,8 @@ type HasInt64<TName extends string> = string extends TName
 /**
  * A column type. Each method returns a new one.
  *
- * `TType` is a stored value. `TOutput`, what an endpoint returns, and `TInput`, what `ingest` takes, are `unknown`
- * where they are the same as `TType`.
+ * `TType` is a stored value. `TOutput` is what an endpoint returns, and `TInput` what `ingest` takes; where an
+ * annotation leaves them out, they count as `TType`.
  */
 export interface TypeValidator<
   TType,
@@ -63,7 +60,7 @@ export interface TypeValidator<
   /** Stores the column as a dictionary, which suits up to about 10,000 distinct values. */
   lowCardinality(): TypeValidator<TType, `LowCardinality(${TName})`, TModifiers, TOutput, TInput>;
   /** The value of the column in an event that leaves it out. */
-  default(value: TType | ViewOr<TInput, never>): TypeValidator<TType, TName, TModifiers & Defaulted, TOutput, TInput>;
+  default(value: TInput): TypeValidator<TType, TName, TModifiers & Defaulted, TOutput, TInput>;
   /**
    * A default that ClickHouse computes.
    * @example t.dateTime().defaultExpr("now()")
@@ -80,10 +77,14 @@ export interface TypeValidator<
    * @example t.string().jsonPath("$.user.id")
    */
   jsonPath<TPath extends string>(path: TPath): TypeValidator<TType, TName, TModifiers & AtPath<TPath>, TOutput, TInput>;
+  /** Leaves this one column without a JSONPath. `jsonPaths: false` does it for a whole datasource. */
+  noJsonPath(): TypeValidator<TType, TName, TModifiers & AtPath<"">, TOutput, TInput>;
   /** In an endpoint's `output`: the column is there only with some parameters. */
   optional(): TypeValidator<TType, TName, TModifiers & Optional, TOutput, TInput>;
   /** In an endpoint's `output`: 64-bit integers are exact `bigint`s instead of `number`s. */
-  bigint(this: HasInt64<TName>): TypeValidator<TType, TName, TModifiers & Bigint, Exact<TType>, TInput>;
+  bigint<TSelf extends string>(
+    this: { readonly _tinybirdType: TSelf } & HasInt64<TSelf>,
+  ): TypeValidator<TType, TName, TModifiers & Bigint, TType, TInput>;
   /** The column's name in the live table, so that its values move to the new name. */
   renamedFrom(name: string): this;
   /**
@@ -161,6 +162,9 @@ class Column {
   }
   jsonPath(jsonPath: string): Column {
     return this.with({ jsonPath });
+  }
+  noJsonPath(): Column {
+    return this.jsonPath("");
   }
   optional(): Column {
     return this.with({ optional: true });

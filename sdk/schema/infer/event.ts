@@ -1,5 +1,5 @@
 import type { DatasourceLike } from "../definitions/datasource";
-import type { Defaulted } from "../definitions/type-validator";
+import type { AtPath, Defaulted } from "../definitions/type-validator";
 import type { InputOf, Simplify, StoredOf, TypeOf } from "./values";
 
 /** The step of a JSONPath that goes into every element of an array. */
@@ -56,11 +56,9 @@ interface Field<TSteps = unknown, TValue = unknown, TOptional = unknown> {
 }
 
 type Fields<TSchema> = {
-  [K in keyof TSchema]: Field<
-    StepsOf<K, PathOf<TSchema[K]>>,
-    InputOf<TypeOf<TSchema[K]>>,
-    IsOptional<TypeOf<TSchema[K]>>
-  >;
+  [K in keyof TSchema]: TypeOf<TSchema[K]> extends { readonly _modifiers: AtPath<""> }
+    ? never
+    : Field<StepsOf<K, PathOf<TSchema[K]>>, InputOf<TypeOf<TSchema[K]>>, IsOptional<TypeOf<TSchema[K]>>>;
 }[keyof TSchema];
 
 type Keys<TField> = TField extends Field<[infer TKey extends PropertyKey, ...unknown[]]> ? TKey : never;

@@ -39,6 +39,8 @@ function* optionProblems(engine: EngineModel, option: EngineOption, columns: Col
   const engines = ENGINES_OF[option];
   if (value === undefined || keyItems(value).length === 0) {
     if (REQUIRED[engine.type]?.includes(option)) yield `${engine.type} needs ${label(option)}.`;
+  } else if (engine.type === "Null") {
+    yield `the Null engine stores nothing, so it takes no ${label(option)}. Remove it.`;
   } else if (engines && !engines.includes(engine.type)) {
     yield `${label(option)} is for ${engines.join(" and ")}, not ${engine.type}. Remove it, or change the engine.`;
   } else if (option !== "settings") {
