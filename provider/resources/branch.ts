@@ -1,6 +1,7 @@
-import * as pulumi from "@pulumi/pulumi";
+import type * as pulumi from "@pulumi/pulumi";
 import type { TargetArgs } from "./args";
 import { branchOf, orderOf, sendOrder, stackOwner } from "./orders";
+import { perRun } from "./per-run";
 import { TinybirdResource } from "./tinybird-resource";
 
 /** The stack's branch in Tinybird. The first resource that needs it creates it. Deleting it deletes its rows. */
@@ -23,8 +24,7 @@ export interface OnBranch {
   readonly options: pulumi.CustomResourceOptions;
 }
 
-/** By run: the Automation API can run a program many times in one process. */
-const shared = new WeakMap<object, Map<string, OnBranch>>();
+const joinedBranches = perRun(() => new Map<string, OnBranch>());
 
 /**
  * The branch that these arguments select. With `outlives`, something in it must survive `destroy`, so the branch is
@@ -39,9 +39,8 @@ export function joinBranch(
 ): OnBranch {
   const name = branchOf(args);
   if (name === undefined) return { options: {} };
-  const thisRun = pulumi.runtime.getStackResource() ?? shared;
-  const branches = shared.get(thisRun) ?? new Map<string, OnBranch>();
-  shared.set(thisRun, branches);
+  const branches = joinedBranches();
+
   const known = branches.get(name);
   if (known) return known;
 

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { renderDatafile } from "../../sdk/datafile";
+import { renderDatafile, secretValueProblems } from "../../sdk/datafile";
 import { credentialSecretName, normalizeSetting } from "../../sdk/schema/connection-settings";
 import type { ProjectConfig } from "../../sdk/schema/definitions/project-config";
 import type { ResourceModel, TokenModel } from "../../sdk/schema/model";
@@ -9,6 +9,7 @@ import { defaultGroupId, toModel } from "../../sdk/schema/to-model";
 import { UserError } from "../../sdk/schema/user-error";
 import { validateProject } from "../../sdk/schema/validate";
 import { forBranch } from "./branch-isolation";
+import { readIncluded, type Source } from "./included-files";
 import { fillIn, placeholder, placeholdersIn } from "./placeholders";
 import { plainly } from "./tinybird-resource";
 import type { DesiredFile } from "./wire";
@@ -29,20 +30,6 @@ export interface Declaration {
   readonly secrets: ReadonlyMap<string, pulumi.Output<string>>;
 }
 
-interface Included {
-  readonly model: ResourceModel;
-  readonly text?: string;
-}
-
-function readIncluded(patterns: readonly string[]): readonly Included[] {
-  if (patterns.length === 0) return [];
-  const { loadDatafiles }: typeof import("../../sdk/datafile/load") = require("../../sdk/datafile/load");
-  const { resources, problems, warnings, conversions } = loadDatafiles([...patterns]);
-  if (problems.length > 0) throw new UserError(problems);
-  for (const note of [...warnings, ...conversions]) void pulumi.log.warn(new UserError([note]).message);
-  return resources;
-}
-
 function asText(value: unknown, subject: string): pulumi.Output<string> {
   return pulumi.output(value as pulumi.Input<string>).apply((known: unknown) => {
     if (typeof known === "string" || typeof known === "number") return String(known);
@@ -52,7 +39,7 @@ function asText(value: unknown, subject: string): pulumi.Output<string> {
   });
 }
 
-function fileOf({ model, text }: Included): DesiredFile {
+function fileOf({ model, text }: Source): DesiredFile {
   const { kind, name } = model;
   return {
     ...(text === undefined ? renderDatafile(model) : { kind, name, text }),
@@ -94,7 +81,8 @@ export function declare(
       return secret(secretName);
     },
   });
-  const all: Included[] = [...resourcesOf(defined).map((model) => ({ model })), ...readIncluded(options.include ?? [])];
+  const included = readIncluded(options.include ?? [], (name, value) => secrets.set(name, pulumi.output(value)));
+  const all: Source[] = [...resourcesOf(defined).map((model) => ({ model })), ...included];
   const models = all.map(({ model }) => model);
   // Pipes may read what other stacks own, so what a name refers to is settled against the live workspace.
   const problems = validateProject(projectOf(models, defined.tokens), { partial: true });
@@ -125,5 +113,20 @@ export function datafileInput(file: DesiredFile, { values }: Declaration): pulum
   return pulumi.all(used.map((name) => values.get(name) ?? "")).apply((known) => {
     const byName = new Map(used.map((name, index) => [name, known[index] ?? ""]));
     return plainly(keyOf(file), () => fillIn(file, byName).text);
+  });
+}
+
+/** A secret's value, which fails when a file that uses it would misread it: Tinybird pastes it in unescaped. */
+export function checkedSecret(
+  name: string,
+  value: pulumi.Input<string>,
+  { files }: Declaration,
+): pulumi.Output<string> {
+  return pulumi.output(value).apply((known) => {
+    const valueOf = (wanted: string): string | undefined =>
+      wanted === name && typeof known === "string" ? known : undefined;
+    const problems = files.flatMap(({ file }) => secretValueProblems(file, valueOf));
+    if (problems.length > 0) throw new pulumi.RunError(new UserError(problems).message);
+    return known;
   });
 }

@@ -6,7 +6,7 @@ import type { ResourceKind } from "../../sdk/schema/model";
 import { secretReferences } from "../../sdk/schema/secret";
 import { UserError } from "../../sdk/schema/user-error";
 import type { ChangeArgs } from "./args";
-import { datafileInput, type Declaration, declare, valuesFor } from "./declaration";
+import { checkedSecret, datafileInput, type Declaration, declare, valuesFor } from "./declaration";
 import { type Member, register, type Registration } from "./member";
 import { CHANGE_ARGS, changeOrderOf, sendOrder, stackOwner } from "./orders";
 import { Secret, versionsOf } from "./secret";
@@ -57,7 +57,12 @@ function registerFile(
     const secrets = new Map<string, Secret>();
     for (const [secret, value] of declaration.secrets) {
       if (!used.has(secret)) continue;
-      const secretArgs = { name: secret, value, branch: own.branch, adopt: own.adopt };
+      const secretArgs = {
+        name: secret,
+        value: checkedSecret(secret, value, declaration),
+        branch: own.branch,
+        adopt: own.adopt,
+      };
       secrets.set(secret, new Secret(`${name}-${secret}`, secretArgs, { parent: opts.parent }));
     }
     const inputs = fileInputs(file, declaration, { ...order, standalone: true, contract: file.contract }, stackOwner());

@@ -5,7 +5,7 @@ import { UserError } from "../../sdk/schema/user-error";
 import type { ChildOptions, ProjectArgs } from "./args";
 import { type Branch, joinBranch, type OnBranch } from "./branch";
 import { childOptions, keysWith } from "./child-options";
-import { type Declaration, declare, valuesFor } from "./declaration";
+import { checkedSecret, type Declaration, declare, valuesFor } from "./declaration";
 import { Deployment } from "./deployment";
 import { Connection, Datasource, fileInputs, Pipe } from "./file-resources";
 import { Member } from "./member";
@@ -92,7 +92,12 @@ function createSecrets(
   const order = sendOrder({ ...orderOf(args), standalone: false }, parent.urn);
   return new Map(
     [...declaration.secrets, ...Object.entries(args.secrets ?? {})].map(([secret, value]) => {
-      const member = new Member({ name: secret, value, branch: on.name, order });
+      const member = new Member({
+        name: secret,
+        value: checkedSecret(secret, value, declaration),
+        branch: on.name,
+        order,
+      });
       return [secret, new Secret(`${name}-${secret}`, member, { ...on.options, parent })];
     }),
   );

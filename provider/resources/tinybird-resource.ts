@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { UserError } from "../../sdk/schema/user-error";
+import { perRun } from "./per-run";
 import { type ResourceType, typeToken } from "./wire";
 
 /**
@@ -10,10 +11,22 @@ export function loaderFor(type: ResourceType): string {
   return `exports.handler = () => require("module").createRequire(process.cwd() + "/.")("pulumi-tinybird/hooks").${type}`;
 }
 
+/**
+ * Pulumi's host for dynamic providers, with no inputs. The default one takes the stack's whole config as its inputs,
+ * which would put `tinybird:token` into state.
+ */
+class HookHost extends pulumi.ProviderResource {
+  constructor() {
+    super("pulumi-nodejs", "tinybird");
+  }
+}
+
+const hookHost = perRun(() => new HookHost());
+
 /** A dynamic resource whose provider is the loader above, in place of a serialised closure. */
 export class TinybirdResource extends pulumi.CustomResource {
   constructor(type: ResourceType, name: string, props: pulumi.Inputs, opts: pulumi.CustomResourceOptions) {
-    super(typeToken(type), name, { ...props, __provider: loaderFor(type) }, opts);
+    super(typeToken(type), name, { ...props, __provider: loaderFor(type) }, { ...opts, provider: hookHost() });
   }
 }
 

@@ -2,7 +2,6 @@ import type { dynamic } from "@pulumi/pulumi";
 import { UserError } from "../../../sdk/schema/user-error";
 import { redact } from "../../api/redact";
 import { type Place, STATE_FORMAT } from "../wire";
-import { useConfig } from "./stack-config";
 
 /**
  * The hooks of one type of resource. `Sent` is what the program sends, `Stored` the inputs that `check` lets into
@@ -53,7 +52,6 @@ export function defineHooks<Sent, Stored extends object, State extends Place>(
   hooks: Hooks<Sent, Stored, State>,
 ): dynamic.ResourceProvider {
   return {
-    configure: async ({ config }) => useConfig(config),
     check: (old: Stored, sent: Sent) =>
       guarded(async () => ({ inputs: await hooks.check(sent, "__provider" in old ? old : undefined) })),
     diff: (id, state: State, inputs: Stored) =>

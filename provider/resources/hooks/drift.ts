@@ -1,55 +1,34 @@
 import { parseDatafile } from "../../../sdk/datafile";
-import type { ColumnModel, Datafile, DatasourceModel } from "../../../sdk/schema/model";
+import type { Datafile, ResourceModel } from "../../../sdk/schema/model";
+import { projectOf } from "../../../sdk/schema/project-model";
 import { UserError } from "../../../sdk/schema/user-error";
 import { digestOf } from "../../api/digest";
-import { meaningOf } from "../../plan";
+import { meaningOf, planProject } from "../../plan";
+import { formatEdits, partsOf } from "../../plan/format/text";
 
-/** A digest that every spelling of a file shares. Text that does not parse matches only itself. */
-export function meaningDigest(file: Datafile): string {
+/** Undefined for text that does not parse, which live text may be. */
+export function tryParse(file: Datafile): ResourceModel | undefined {
   try {
-    return digestOf(meaningOf(parseDatafile(file)));
+    return parseDatafile(file);
   } catch (error) {
-    if (error instanceof UserError) return digestOf(file.text);
+    if (error instanceof UserError) return undefined;
     throw error;
   }
 }
 
-function spell({ type, default: fallback, codec, jsonPath }: ColumnModel): string {
-  return [type, fallback && `DEFAULT ${fallback}`, codec && `CODEC(${codec})`, jsonPath && `json:${jsonPath}`]
-    .filter(Boolean)
-    .join(" ");
-}
-
-function datasourceLines(ours: DatasourceModel, live: DatasourceModel): string[] {
-  const differs = (part: Partial<DatasourceModel>): boolean => meaningOf({ ...ours, ...part }) !== meaningOf(ours);
-  const liveColumns = new Map(live.columns.map((column) => [column.name, column]));
-  const changed = ours.columns.flatMap((column) => {
-    const now = liveColumns.get(column.name);
-    if (!now) return [`  - ${column.name}  ${spell(column)}`];
-    const columns = ours.columns.map((each) => (each === column ? now : each));
-    return differs({ columns }) ? [`  ~ ${column.name}  ${spell(column)} -> ${spell(now)}`] : [];
-  });
-  const added = live.columns.filter(
-    (column) =>
-      !ours.columns.some(({ name }) => name === column.name) && differs({ columns: [...ours.columns, column] }),
-  );
-  const rest = (["engine", "indexes", "source", "tokens", "sharedWith", "tags", "description"] as const)
-    .filter((part) => differs({ [part]: live[part] }))
-    .map((part) => `  ~ ${part}  ${JSON.stringify(ours[part] ?? null)} -> ${JSON.stringify(live[part] ?? null)}`);
-  return [...changed, ...added.map((column) => `  + ${column.name}  ${spell(column)}`), ...rest];
+/** A digest that every spelling of a file shares. Text that does not parse matches only itself. */
+export function meaningDigest(file: Datafile): string {
+  const model = tryParse(file);
+  return digestOf(model ? meaningOf(model) : file.text);
 }
 
 /** What somebody changed outside Pulumi; for a datasource, column by column. */
 export function describeDrift(file: Datafile, liveText: string): string {
   const heading = `${file.kind} "${file.name}" was changed outside Pulumi. The next \`pulumi up\` restores it.`;
-  if (file.kind !== "datasource") return heading;
-  try {
-    const [ours, live] = [parseDatafile(file), parseDatafile({ ...file, text: liveText })];
-    return ours.kind === "datasource" && live.kind === "datasource"
-      ? [heading, ...datasourceLines(ours, live)].join("\n")
-      : heading;
-  } catch (error) {
-    if (error instanceof UserError) return `${heading}\n${error.message}`;
-    throw error;
-  }
+  const [ours, theirs] = [tryParse(file), tryParse({ ...file, text: liveText })];
+  if (!ours || !theirs) return heading;
+  const parts = partsOf(planProject({ live: projectOf([ours]), desired: projectOf([theirs]) }));
+  const edits = parts.find(({ kind }) => kind === file.kind)?.edits ?? [];
+  // The notes say what deploying an edit would take, and these are deployed already.
+  return [heading, ...formatEdits(edits.map((edit) => ({ ...edit, note: undefined })))].join("\n  ");
 }

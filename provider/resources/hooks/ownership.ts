@@ -6,7 +6,7 @@ import { authorOf } from "./run";
 import type { Target } from "./target";
 
 const CLAIM = "creating";
-const NAMES_SHOWN = 12;
+const NAMES_SHOWN = 6;
 
 /** Something that is about to be created. A file's `proof` is its meaning, so only that very file is recognised. */
 export interface Claim {
@@ -50,6 +50,12 @@ export function describeKey(key: string): string {
   return `${kind} "${name}"`;
 }
 
+/** A list of keys in words; a long one is cut short. */
+export function describeKeys(keys: readonly string[]): string {
+  const more = keys.length > NAMES_SHOWN ? ` and ${keys.length - NAMES_SHOWN} more` : "";
+  return keys.slice(0, NAMES_SHOWN).map(describeKey).join(", ") + more;
+}
+
 function adopts({ adopt }: Order, key: string): boolean {
   return typeof adopt === "boolean" ? adopt : adopt.includes(splitKey(key)[0]);
 }
@@ -66,14 +72,12 @@ export async function requireTakeover(target: Target, order: Order, existing: re
   const rest = contested.filter((_, index) => !claimedAlone[index]);
   if (rest.length === 0 || (await notes.has(CLAIM, digestOfClaims(rest)))) return;
 
-  const shown = rest.slice(0, NAMES_SHOWN).map(({ key }) => describeKey(key));
-  const more = rest.length > shown.length ? ` and ${rest.length - shown.length} more` : "";
   const names = [...new Set(rest.map(({ key }) => splitKey(key)[0]))];
   throw new UserError(
     [
-      `${shown.join(", ")}${more} already ${rest.length === 1 ? "exists" : "exist"} in ${target.label}, ` +
+      `${describeKeys(rest.map(({ key }) => key))} already ${rest.length === 1 ? "exists" : "exist"} in ${target.label}, ` +
         "and this stack does not own that. Nothing was changed.",
-      `  To take it over, add  adopt: ${more ? "true" : JSON.stringify(names)}`,
+      `  To take it over, add  adopt: ${names.length > NAMES_SHOWN ? "true" : JSON.stringify(names)}`,
       '  If you renamed the Project or resource, add  aliases: [{ name: "<old name>" }]  to its options instead.',
     ].join("\n"),
   );

@@ -2,7 +2,7 @@ import { keyOf } from "../../../sdk/schema/project-model";
 import { UserError } from "../../../sdk/schema/user-error";
 import type { DeploymentOrder, DeploymentState } from "../wire";
 import type { Intent } from "./change/intent";
-import { describeKey, requireTakeover } from "./ownership";
+import { describeKey, describeKeys, requireTakeover } from "./ownership";
 import type { ProjectRun } from "./run";
 import { configuredConsent } from "./stack-config";
 import { refuseOtherWorkspace, type Target } from "./target";
@@ -27,7 +27,7 @@ export function refuseProtected(state: DeploymentState | undefined, going: (key:
   const guarded = state?.protect.filter(going) ?? [];
   if (guarded.length === 0) return;
   throw new UserError(
-    `${guarded.map(describeKey).join(", ")} cannot be removed, because of the \`protect\` option. Nothing was changed. ` +
+    `${describeKeys(guarded)} cannot be removed, because of the \`protect\` option. Nothing was changed. ` +
       "Keep it in the program without `protect`, run `pulumi up`, then remove it.",
   );
 }

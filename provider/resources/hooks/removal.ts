@@ -1,7 +1,7 @@
 import { UserError } from "../../../sdk/schema/user-error";
 import { consentsFor } from "../../plan";
 import type { Intent } from "./change/intent";
-import { describeKey, splitKey } from "./ownership";
+import { describeKeys, splitKey } from "./ownership";
 import { configuredConsent } from "./stack-config";
 
 /** The intent of a `delete`, which has no order from the program. */
@@ -39,7 +39,7 @@ export function requireDropConsent(keys: readonly string[], stored: readonly str
   if (unnamed.length === 0) return;
   const names = [...configured, ...unnamed.map((key) => splitKey(key)[0])];
   throw new UserError(
-    `Deleting ${unnamed.map(describeKey).join(", ")} would lose every row, and no consent names that. Nothing was removed.\n` +
+    `Deleting ${describeKeys(unnamed)} would lose every row, and no consent names that. Nothing was removed.\n` +
       `  To go ahead:  pulumi config set tinybird:allowDataLoss '${JSON.stringify(names)}'\n` +
       "  To keep the rows, declare the datasource with retainOnDelete and run `pulumi up` first.",
   );

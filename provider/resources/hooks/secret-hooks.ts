@@ -7,7 +7,7 @@ import { deleteSecret, NOTE_PREFIX, putSecret } from "../../api/secrets";
 import { type Order, PULUMI_UNKNOWN, type SecretState } from "../wire";
 import { checked, defineHooks } from "./define-hooks";
 import { log } from "./engine-log";
-import { claim, describeKey, release, requireTakeover } from "./ownership";
+import { claim, describeKeys, release, requireTakeover } from "./ownership";
 import { isKept, run, slotOf } from "./run";
 import { openRecorded, openTarget, refuseOtherWorkspace, type Target } from "./target";
 
@@ -108,9 +108,6 @@ export const secret = defineHooks<Sent, Stored, SecretState>({
     if (!target) return;
     const users = await usersOf(target, state.name);
     if (users.length === 0) return deleteSecret(target.api, state.name);
-    await log(
-      "warning",
-      `secret "${state.name}" stays in Tinybird, because ${users.map(describeKey).join(", ")} still uses it.`,
-    );
+    await log("warning", `secret "${state.name}" stays in Tinybird, because ${describeKeys(users)} still uses it.`);
   },
 });

@@ -2,23 +2,15 @@ import { UserError } from "../../../sdk/schema/user-error";
 
 const DEFAULT_WAIT_SECONDS = 600;
 
-interface ConfigSource {
-  get(key: string): string | undefined;
-}
+type Setting = "token" | "host" | "workspace" | "allowDataLoss" | "waitSeconds";
 
-let source: ConfigSource | undefined;
-
-/** Pulumi hands over the stack's config before any hook runs, also on `destroy` and `refresh`. */
-export function useConfig(config: ConfigSource): void {
-  source = config;
-}
-
-export function configValue(
-  name: "token" | "host" | "workspace" | "allowDataLoss" | "waitSeconds",
-): string | undefined {
-  const value: unknown = source?.get(`tinybird:${name}`);
-  if (value === undefined || value === "") return undefined;
-  return typeof value === "string" ? value : JSON.stringify(value);
+/**
+ * A `tinybird:` setting as it is now. The engine puts the stack's config into every provider's environment. What it
+ * passes to `configure` will not do: on `destroy` and `refresh` that is the copy in state, from the last `up`.
+ */
+export function configValue(name: Setting): string | undefined {
+  const config: Readonly<Record<string, string | undefined>> = JSON.parse(process.env.PULUMI_CONFIG || "{}");
+  return config[`tinybird:${name}`] || undefined;
 }
 
 /** The consent in `tinybird:allowDataLoss`: a JSON list, or names separated by commas. */

@@ -1,10 +1,10 @@
 import { UserError } from "../../../../sdk/schema/user-error";
 import { formatFinding, formatPart } from "../../../plan";
+import { partsOf } from "../../../plan/format/text";
 import type { Finding, Plan, ResourcePlan, Severity } from "../../../plan/plan-types";
 import { log } from "../engine-log";
-import { describeKey } from "../ownership";
+import { describeKey, describeKeys } from "../ownership";
 import type { Change } from "./plan-change";
-import { fileParts } from "./request";
 
 /** Where each piece of a plan is printed. Undefined puts it under the stack. */
 export interface Audience {
@@ -19,20 +19,15 @@ function severityOf(findings: readonly Finding[]): Severity {
   return findings.some(({ severity }) => severity === "warning") ? "warning" : "info";
 }
 
-function allParts(plan: Plan): ResourcePlan[] {
-  return [...fileParts(plan), ...plan.tokens];
-}
-
 function adoptionLine({ adopted, plan }: Change): string[] {
   if (adopted.length === 0) return [];
-  const what = adopted.length > 3 ? `${adopted.length} existing resources` : adopted.map(describeKey).join(", ");
-  return [`Adopted as they are: ${what}.${plan.changes ? "" : " Nothing in Tinybird changes."}`];
+  return [`Adopted: ${describeKeys(adopted)}.${plan.changes ? "" : " Nothing in Tinybird changes."}`];
 }
 
 /** Prints each part of the plan under the resource it concerns. */
 export async function showChange(change: Change, audience: Audience): Promise<void> {
   const { plan, sides } = change;
-  const parts = allParts(plan).flatMap((part) => {
+  const parts = partsOf(plan).flatMap((part) => {
     const text = formatPart(part);
     return text === undefined ? [] : [log(severityOf(part.findings), text, audience.urnOf(part))];
   });
@@ -47,7 +42,7 @@ export async function showChange(change: Change, audience: Audience): Promise<vo
 /** The gate. It is in a hook because an error logged by the program does not stop `up --skip-preview`. */
 export function requireUnblocked(plan: Plan): void {
   if (!plan.blocked) return;
-  const parts = allParts(plan).filter(({ findings }) => findings.some(isError));
+  const parts = partsOf(plan).filter(({ findings }) => findings.some(isError));
   const names = parts.map(({ kind, name }) => `${kind} "${name}"`).join(", ");
   const summary = `The plan is blocked${names && ` by errors in ${names}`}. Nothing was changed.`;
   throw new UserError([summary, ...plan.findings.filter(isError).map(formatFinding)].join("\n"));
@@ -55,7 +50,7 @@ export function requireUnblocked(plan: Plan): void {
 
 /** Every error of a plan that was not printed part by part. */
 export function errorsOf(plan: Plan): string[] {
-  const ofParts = allParts(plan).flatMap(({ kind, name, findings }) =>
+  const ofParts = partsOf(plan).flatMap(({ kind, name, findings }) =>
     findings.filter(isError).map((finding) => `${kind} "${name}": ${formatFinding(finding)}`),
   );
   return [...ofParts, ...plan.findings.filter(isError).map(formatFinding)];

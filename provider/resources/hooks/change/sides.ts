@@ -1,9 +1,9 @@
 import { parseDatafile } from "../../../../sdk/datafile";
 import type { Datafile, ResourceModel } from "../../../../sdk/schema/model";
 import { connectionOf, keyOf } from "../../../../sdk/schema/project-model";
-import { UserError } from "../../../../sdk/schema/user-error";
 import type { LiveWorkspace } from "../../../api";
 import type { DesiredFile } from "../../wire";
+import { tryParse } from "../drift";
 import { digestOfFile, type Intent } from "./intent";
 
 /** The workspace as it is and as it should be, by key. */
@@ -35,14 +35,9 @@ export function isOwned({ owned }: Intent, live: LiveWorkspace, key: string): bo
   return owned.has(key) && live.ids.has(key) && (owned.get(key) ?? live.ids.get(key)) === live.ids.get(key);
 }
 
-function readLive(file: Datafile, mustUnderstand: boolean): ResourceModel | undefined {
-  try {
-    return parseDatafile(file, { path: `live ${keyOf(file)}` });
-  } catch (error) {
-    // Somebody else's file goes back as it was read, so it need not be understood.
-    if (error instanceof UserError && !mustUnderstand) return undefined;
-    throw error;
-  }
+/** Somebody else's file goes back as it was read, so it need not be understood. */
+function readLive(file: Datafile, isOurs: boolean): ResourceModel | undefined {
+  return isOurs ? parseDatafile(file, { path: `live ${keyOf(file)}` }) : tryParse(file);
 }
 
 export function sidesOf(intent: Intent, workspace: LiveWorkspace): Sides {
