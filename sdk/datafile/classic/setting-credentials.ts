@@ -46,13 +46,27 @@ function hideUrlPassword(directive: Directive, value: string, { owner, vault, no
   );
 }
 
+/** Text beside a reference is a part of the credential. */
+function hideRest(directive: Directive, value: string, { owner, vault, notes }: CredentialContext): string {
+  const { masked, unmask } = maskSecrets(value);
+  const hide = (part: string): string => {
+    const secretName = vault.freeName(credentialSecretName(owner, directive.name), part);
+    return vault.hide({ place: directive, subject: `A part of ${directive.name}`, secretName, value: part }, notes);
+  };
+  return unmask(
+    masked.replace(/\0\d+\0|([^\0]+)/g, (found, part?: string) => (part && /\w/.test(part) ? hide(part) : found)),
+  );
+}
+
 function withoutCredentials(directive: Directive, value: string, context: CredentialContext): string {
   const { name } = directive;
   if (isCredential(name, value)) return hideWhole(directive, value, context);
   // A URL's default is a credential only when it has a user, or stands where one would.
   const hasSecretDefault = hasSecret(value) && isCredential(name) && (!name.endsWith("_URL") || value.includes("@"));
   const text = hasSecretDefault ? context.vault.withoutDefaults(value, directive, context.notes) : value;
-  return hideUrlPassword(directive, text, context);
+  return isCredential(name) && !/_(?:URL|JSON)$/.test(name)
+    ? hideRest(directive, text, context)
+    : hideUrlPassword(directive, text, context);
 }
 
 /** The directives with each credential replaced by a reference to a secret. */

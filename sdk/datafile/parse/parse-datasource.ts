@@ -37,9 +37,10 @@ function parseSharedWith(directive: Directive, report: Report): string[] {
   return workspaces;
 }
 
-function parseSchema(schema: Directive | undefined, { start, report }: ParseContext): ColumnModel[] {
-  if (!schema) report(start, 'A datasource needs its columns: "SCHEMA >", and the columns indented below it.');
-  return schema ? parseColumns(schema, report) : [];
+function parseSchema(schemas: readonly Directive[], { start, report }: ParseContext): ColumnModel[] {
+  if (schemas.length === 0)
+    report(start, 'A datasource needs its columns: "SCHEMA >", and the columns indented below it.');
+  return schemas.map((schema) => parseColumns(schema, report)).at(-1) ?? [];
 }
 
 export function parseDatasource(directives: readonly Directive[], context: ParseContext): DatasourceModel {
@@ -50,7 +51,7 @@ export function parseDatasource(directives: readonly Directive[], context: Parse
   for (const { options } of tags) if (options) settings.add(options);
   for (const directive of directives) if (!STRUCTURED.has(directive.name)) settings.add(directive);
 
-  const columns = parseSchema(all("SCHEMA").at(-1), context);
+  const columns = parseSchema(all("SCHEMA"), context);
   const sortingKey = settings.find("ENGINE_SORTING_KEY");
   const engine = parseEngine(settings);
   const problem = sortingKeyProblem(engine, columns);
@@ -63,9 +64,10 @@ export function parseDatasource(directives: readonly Directive[], context: Parse
     tags: tags.flatMap((directive) => directive.tags),
     columns,
     engine,
-    indexes: all("INDEXES")
-      .slice(-1)
-      .flatMap((directive) => parseIndexes(directive, report)),
+    indexes:
+      all("INDEXES")
+        .map((directive) => parseIndexes(directive, report))
+        .at(-1) ?? [],
     tokens: all("TOKEN").flatMap((directive) => readToken(directive, ["READ", "APPEND"], report)),
     sharedWith: all("SHARED_WITH").flatMap((directive) => parseSharedWith(directive, report)),
     forwardQuery: all("FORWARD_QUERY")

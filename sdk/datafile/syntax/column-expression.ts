@@ -3,7 +3,7 @@
  * for a comment even inside a string, and counts round brackets only. ClickHouse has another spelling for each thing
  * that trips it, so those are written in the other spelling and read back in the usual one.
  */
-import { splitTopLevel, tokenize } from "../../schema/sql/tokenize";
+import { splitTopLevel, type SqlToken, tokenize } from "../../schema/sql/tokenize";
 
 /** What ends an expression, outside brackets and quotes. */
 const KEYWORD = /(?:NOT\s+NULL|NULL|DEFAULT|MATERIALIZED|ALIAS|CODEC|TTL)(?!\w)|`json:/iy;
@@ -43,18 +43,18 @@ export function scanExpression(text: string, start: number, isType: boolean): Sc
   return depth > 0 ? { end: start, problem: "a bracket is not closed" } : { end: text.length };
 }
 
-/** Characters at which Python breaks a line, and their bytes. */
+/** Characters at which Python breaks a line. */
 const LINE_BREAKS = [..."\v\f\x1c\x1d\x1e\x85\u2028\u2029"];
-const TRIPS_SCANNER = /\\[^]|(?<=-)-|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]|b(?=oolean)|d(?=atetime64)/gi;
-const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\\'": "\\x27" };
+const TRIPS_SCANNER = /\\[^]|(?<=-)-|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]|`(?=json:)|b(?=oolean)|d(?=atetime64)/gi;
+const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\\'": "''" };
 
 function hexOf(character: string): string {
   const bytes = [...new TextEncoder().encode(character)];
   return bytes.map((byte) => `\\x${byte.toString(16).toUpperCase().padStart(2, "0")}`).join("");
 }
 
-const RESTORED = new Map([..."-bBdD", ...LINE_BREAKS].map((character) => [hexOf(character), character]));
-RESTORED.set("\\x27", "\\'");
+const RESTORED = new Map([..."-`bBdD", ...LINE_BREAKS].map((character) => [hexOf(character), character]));
+RESTORED.set("''", "\\'");
 const RESTORABLE = new RegExp([...RESTORED.keys(), "\\\\"].map((hex) => hex.replaceAll("\\", "\\\\")).join("|"), "g");
 
 function escapeString(literal: string, isType: boolean): string {
@@ -93,7 +93,12 @@ export function readExpression(written: string, isType: boolean): string {
   const wrapped = !isType && written.startsWith("(") && written.endsWith(")") && isBalanced(inner);
   const text = wrapped && needsBrackets(inner) ? inner : written;
   const joined = text.includes("\n") ? joinLines(text) : text;
-  return joined.includes("\\x") ? joined.replace(RESTORABLE, (hex) => RESTORED.get(hex) ?? hex) : joined;
+  return /\\x|''/.test(joined) ? tokenize(joined).map(restoreString).join("") : joined;
+}
+
+function restoreString({ kind, text }: SqlToken): string {
+  if (kind !== "string" || !text.startsWith("'")) return text;
+  return `'${text.slice(1, -1).replace(RESTORABLE, (found) => RESTORED.get(found) ?? found)}'`;
 }
 
 function isBalanced(sql: string): boolean {

@@ -4,7 +4,7 @@ import type { Report, SourceLine } from "./source";
 
 /** In a run of braces the last two open the tag. */
 const OPENER = /\{\{+|\{[%#]/g;
-const SECRET_TAG = /\{\{\s*tb_(?:secret|var)\b(?:(?!\{\{|\}\})[^])*\}\}/g;
+const SECRET_TAG = /\{\{\s*tb_(?:secret|var)\b(?:(?!\{\{|\}\})[^]){0,16384}\}\}/g;
 const STRAY_EXCERPT = 16;
 const MASK = /\0(\d+)\0/g;
 
@@ -15,13 +15,19 @@ export interface Masked<Content> {
   unmask(part: string): string;
 }
 
+/** A call may span lines, but its strings may not. */
+function isReference(tag: string): boolean {
+  const outsideStrings = tag.replace(/"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'/g, "");
+  return !/["'\ufeff]/.test(outsideStrings) && isSecretReference(tag);
+}
+
 function unmasker(references: readonly string[]): (part: string) => string {
   return (part) => (references.length === 0 ? part : part.replace(MASK, (_, index) => references[index] ?? ""));
 }
 
 export function maskSecrets(text: string): Masked<string> {
   const references: string[] = [];
-  const hide = (tag: string): string => (isSecretReference(tag) ? `\0${references.push(tag) - 1}\0` : tag);
+  const hide = (tag: string): string => (isReference(tag) ? `\0${references.push(tag) - 1}\0` : tag);
   return { masked: text.includes("tb_") ? text.replace(SECRET_TAG, hide) : text, unmask: unmasker(references) };
 }
 
@@ -87,7 +93,7 @@ export function readFileTemplate(lines: readonly SourceLine[], onStray: Report):
       secretTag.lastIndex = end - 2;
       const tag = secretTag.exec(source)?.[0];
       const place = lines[line];
-      if (tag !== undefined && isSecretReference(tag)) {
+      if (tag !== undefined && isReference(tag)) {
         const oneLine = tag.split("\n").map((part) => part.trim());
         replaceTag(end - 2, end - 2 + tag.length, `\0${references.push(oneLine.join(" ")) - 1}\0`);
       } else if (place) onStray(place, source.slice(end - 2, end + STRAY_EXCERPT));

@@ -7,7 +7,7 @@ const NEEDS_LEXER = /["'\\#]/;
  * the line. Gives nothing when a quote is left open.
  */
 export function splitWords(line: string): string[] | undefined {
-  if (!NEEDS_LEXER.test(line)) return line.match(/\S+/g) ?? [];
+  if (!NEEDS_LEXER.test(line)) return line.match(/[\S\ufeff]+/g) ?? [];
   const words: string[] = [];
   for (const [word] of line.matchAll(/"[^"]*"|'[^']*'|["'#]|[^ \t#]+/g)) {
     if (word === "#") break;
