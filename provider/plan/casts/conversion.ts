@@ -10,18 +10,17 @@ interface Part {
   readonly exists: (value: string, test: Around) => string;
 }
 
-const CONTAINERS = new Set(["array", "map", "tuple"]);
-
 function unchanged(to: ColumnType): Conversion {
   const cast: Around = (value) => withType("CAST", value, to);
   return { cast, lenient: cast, plain: true, mayFail: false, narrows: false };
 }
 
-function lenientScalar(from: ColumnType, to: ColumnType): Conversion["lenient"] {
+function lenientScalar(to: ColumnType, { leniently }: ScalarRule): Conversion["lenient"] {
   const base = unwrapType(to);
   const nullable = isNullable(to);
-  return (value, fallback) => {
-    if (base.kind === "enum" && unwrapType(from).kind !== "integer") {
+  return (given, fallback) => {
+    const value = leniently?.(given) ?? given;
+    if (base.kind === "enum") {
       const other = nullable ? "NULL" : (fallback ?? quoteString(base.members[0]?.name ?? ""));
       return withType("CAST", `if(ifNull(${notAmong(base.members)(value)}, 1), ${other}, toString(${value}))`, to);
     }
@@ -47,7 +46,7 @@ function scalar(from: ColumnType, to: ColumnType, rule: ScalarRule): Conversion 
         rule.via === "byName" ? `toString(${value})` : value,
         to,
       ),
-    lenient: lenientScalar(from, to),
+    lenient: lenientScalar(to, rule),
     plain: rule.via === undefined,
     plainCastLoses: rule.plainCastLoses,
     mayFail: fails !== undefined,
@@ -125,7 +124,8 @@ export function conversionOf(fromType: ColumnType, toType: ColumnType, depth = 0
     return container(toType, [keys, values], (items) => `mapFromArrays(${items.join(", ")})`);
   }
   if (from.kind === "tuple" && to.kind === "tuple") return tuple(from, to, depth);
-  if (from.kind === "string" && CONTAINERS.has(to.kind)) return { ...unchanged(toType), mayFail: true };
+  if (from.kind === "string" && (to.kind === "array" || to.kind === "tuple"))
+    return { ...unchanged(toType), mayFail: true };
   const rule = scalarRule(from, to);
   return rule && scalar(fromType, toType, rule);
 }

@@ -1,6 +1,6 @@
 import { formatType, type ColumnType } from "../../../sdk/schema/sql/column-type";
 import { quoteString } from "../../../sdk/schema/sql/quote";
-import { withType, type Around } from "./conversion-type";
+import { anyOf, withType, type Around } from "./conversion-type";
 
 /** What a cast between two types without wrappers does to values. */
 export interface ScalarRule {
@@ -10,6 +10,8 @@ export interface ScalarRule {
   /** `accurate` refuses what `CAST` would wrap around; `byName` keeps `CAST` from matching enums by number. */
   readonly via?: "accurate" | "byName";
   readonly plainCastLoses?: boolean;
+  /** What to hand to a forgiving cast, where the value itself would make it throw. */
+  readonly leniently?: Around;
 }
 
 const SAFE: ScalarRule = {};
@@ -21,6 +23,9 @@ const PARSED_WHOLE = new Set(["uuid", "ipv4", "ipv6", "bool", "json", "fixedStri
 /** With more decimals than this, DateTime64 ends before the year 2299. */
 const FULL_RANGE_PRECISION = 8;
 const EXACT_SCALE = 38;
+/** ClickHouse makes something of nearly any text: `12` is a day of this year, and `10.0.0.1` a decimal. */
+const LOOKS_LIKE_NUMBER = "^[+-]?[0-9]*[.]?[0-9]*([eE][+-]?[0-9]+)?$";
+const LOOKS_LIKE_TIME = "^([0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{9,10}([.][0-9]+)?$)";
 
 const attempt = (value: string, type: ColumnType): string => withType("accurateCastOrNull", value, type);
 const refusedBy =
@@ -52,8 +57,12 @@ function holdsEvery(from: ColumnType, to: ColumnType): boolean {
 function numberRule(from: ColumnType, to: ColumnType): ScalarRule {
   if (holdsEvery(from, to)) return SAFE;
   const alters = changedByRoundTrip(from, to);
-  if (to.kind === "decimal" || (from.kind === "decimal" && to.kind === "integer")) {
-    return { fails: refusedBy(to), alters, narrows: true };
+  if (to.kind === "decimal") return { fails: refusedBy(to), alters, narrows: true };
+  if (from.kind === "decimal" && to.kind !== "float") {
+    // Even accurateCastOrNull throws when a decimal overflows an integer. From text it does not.
+    const whole: Around = (value) => `toString(trunc(${value}))`;
+    const fails: Around = (value) => refusedBy(to)(whole(value));
+    return { fails, alters: (value) => `${value} != trunc(${value})`, narrows: true, leniently: whole };
   }
   const needsFinite = from.kind === "float" && to.kind === "integer";
   return { fails: needsFinite ? (value) => `NOT isFinite(${value})` : undefined, alters, narrows: true };
@@ -77,19 +86,24 @@ function parseRule(to: ColumnType): ScalarRule | undefined {
     (read: Around, readBack: Around): Around =>
     (value) =>
       `ifNull(${read(value)} != ${readBack(attempt(value, to))}, 0)`;
+  const misread =
+    (pattern: string): Around =>
+    (value) =>
+      `(NOT ${fails(value)} AND NOT match(${value}, '${pattern}'))`;
   const asText: Around = (value) => `toString(${value})`;
   if (PARSED_WHOLE.has(to.kind)) return { fails };
   if (to.kind === "integer")
     return { fails, alters: differs(asText, asText), via: "accurate", plainCastLoses: to.bits < 64 };
   if (NUMERIC.has(to.kind)) {
     const exact: Around = (value) => `toDecimal256OrNull(toString(${value}), ${EXACT_SCALE})`;
-    return { fails, alters: differs(exact, exact), narrows: to.kind !== "float" || to.bits < 64 };
+    const odd = to.kind === "decimal" ? misread(LOOKS_LIKE_NUMBER) : undefined;
+    return { fails, alters: anyOf(differs(exact, exact), odd), narrows: to.kind !== "float" || to.bits < 64 };
   }
   if (!TEMPORAL.has(to.kind)) return undefined;
   const zone = "timezone" in to && to.timezone ? `, ${quoteString(to.timezone)}` : "";
   const precision = Math.max(6, decimalsOf(to));
   const moment: Around = (value) => `parseDateTime64BestEffortOrNull(toString(${value}), ${precision}${zone})`;
-  return { fails, alters: differs(moment, moment), narrows: true };
+  return { fails, alters: anyOf(differs(moment, moment), misread(LOOKS_LIKE_TIME)), narrows: true };
 }
 
 /** True for the values that are none of an enum's names. */
@@ -99,8 +113,6 @@ export function notAmong(members: readonly { readonly name: string }[]): Around 
 
 function enumRule(from: ColumnType, to: ColumnType & { kind: "enum" }): ScalarRule | undefined {
   if (from.kind === "string") return { fails: notAmong(to.members) };
-  if (from.kind === "integer")
-    return { fails: (value) => `${value} NOT IN (${to.members.map((m) => m.value).join(", ")})` };
   if (from.kind !== "enum") return undefined;
   const numbers = new Map(to.members.map(({ name, value }) => [name, value]));
   if (from.members.every(({ name, value }) => numbers.get(name) === value)) return SAFE;
@@ -108,19 +120,25 @@ function enumRule(from: ColumnType, to: ColumnType & { kind: "enum" }): ScalarRu
   return { fails, via: "byName", plainCastLoses: true };
 }
 
+/** The integer that an enum or a DateTime is stored as. */
+function numberBehind(type: ColumnType): ColumnType | undefined {
+  if (type.kind === "enum") return { kind: "integer", signed: true, bits: type.bits };
+  return type.kind === "dateTime" ? { kind: "integer", signed: false, bits: 32 } : undefined;
+}
+
 /** The rule for two scalar types, or undefined when no cast between them keeps the meaning of a value. */
 export function scalarRule(from: ColumnType, to: ColumnType): ScalarRule | undefined {
   if (formatType(from) === formatType(to) || to.kind === "string") return SAFE;
   if (to.kind === "enum") return enumRule(from, to);
-  if (from.kind === "fixedString" && to.kind === "fixedString" && to.length > from.length) return SAFE;
-  if (from.kind === "string" || from.kind === "fixedString") return parseRule(to);
-  if (from.kind === "enum")
-    return holdsEvery({ kind: "integer", signed: true, bits: from.bits }, to) ? SAFE : undefined;
+  if (from.kind === "string") return parseRule(to);
+  if (from.kind === "fixedString") return to.kind === "fixedString" && to.length > from.length ? SAFE : undefined;
   if (NUMERIC.has(from.kind) && NUMERIC.has(to.kind)) return numberRule(from, to);
   if (TEMPORAL.has(from.kind) && TEMPORAL.has(to.kind)) return timeRule(from, to);
   if ((from.kind === "ipv4" && to.kind === "ipv6") || (from.kind === "json" && to.kind === "json")) return SAFE;
-  const countable = (type: ColumnType): boolean => TEMPORAL.has(type.kind) || type.kind === "ipv4";
-  const isNumber = (type: ColumnType): boolean => type.kind === "integer" && type.bits <= 64;
-  const related = (isNumber(from) && countable(to)) || (countable(from) && isNumber(to));
-  return related ? { alters: changedByRoundTrip(from, to), narrows: true } : undefined;
+  if ([from, to].map(formatType).sort().join() === "IPv4,UInt32") return SAFE;
+  if (from.kind === "integer" && from.bits <= 64 && to.kind === "dateTime") {
+    return { alters: changedByRoundTrip(from, to), narrows: true };
+  }
+  const number = numberBehind(from);
+  return number && to.kind === "integer" && holdsEvery(number, to) ? SAFE : undefined;
 }

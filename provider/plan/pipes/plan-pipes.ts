@@ -35,13 +35,11 @@ function nodeEdits(live: PipeModel, desired: PipeModel): Edit[] {
 }
 
 function lintFindings(context: Context, pipe: PipeModel): Finding[] {
-  const mayDiffer = context.affected.has(pipe.name) || (pipe.contract && context.before.pipes.get(pipe.name) !== pipe);
+  const mayDiffer =
+    actionOf(context, pipe) !== "none" || (pipe.contract && context.before.pipes.get(pipe.name) !== pipe);
   if (!mayDiffer || isForeign(context, pipe)) return [];
   // Tinybird took a pipe that is live already, so only a broken promise of its definition can stop the plan.
-  const isNews = (kind: LintKind): boolean =>
-    actionOf(context, pipe) !== "none" ||
-    kind === "undeclared-param" ||
-    (kind === "param-in-view" && context.affected.has(pipe.name));
+  const isNews = (kind: LintKind): boolean => actionOf(context, pipe) !== "none" || kind === "undeclared-param";
   const problems = lintPipe(context.after.project, pipe).filter(({ kind }) => isNews(kind));
   return problems.map(({ kind, severity, message }) =>
     finding(severity, LINT_CODES[kind] ?? "templateError", `${message}.`),
