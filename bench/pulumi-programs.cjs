@@ -2,7 +2,7 @@
 const pulumi = require("@pulumi/pulumi");
 
 const COLUMNS = 38;
-const FILTERS = 14;
+const FILTERS = 19;
 /** Every fifth resource is a datasource, and the four after it are its endpoints. */
 const GROUP = 5;
 
