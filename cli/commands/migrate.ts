@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { MigrateOptions } from "../migrate/run-migrate";
 import { examples } from "../output";
 
@@ -17,6 +17,12 @@ export function register(program: Command): void {
     .option("--force", "overwrite files that exist")
     .option("--strict", "write nothing if any file has an error", true)
     .option("--no-strict", "migrate what is valid, and report the rest")
+    .addOption(
+      new Option(
+        "--dialect <dialect>",
+        "in Classic, a pipe with no TYPE is an endpoint (default: as the files suggest)",
+      ).choices(["classic", "forward"]),
+    )
     .addHelpText(
       "after",
       examples(

@@ -19,6 +19,7 @@ export interface MigrateOptions {
   readonly dryRun?: boolean;
   readonly force?: boolean;
   readonly strict: boolean;
+  readonly dialect?: "classic" | "forward";
 }
 
 interface Target {
@@ -42,8 +43,12 @@ function targetOf(out: string): Target {
   return { out, isFolder, base: resolve(isFolder ? out : dirname(out)) };
 }
 
-async function readMigration(patterns: string[], { out, base }: Target): Promise<Migration> {
-  const loaded = loadDatafileSources(patterns);
+async function readMigration(
+  patterns: string[],
+  { out, base }: Target,
+  dialect: MigrateOptions["dialect"],
+): Promise<Migration> {
+  const loaded = loadDatafileSources(patterns, { dialect });
   const models = loaded.resources.map(({ model }) => model);
   const earlier = await findEarlierStages(models, out, base);
   const nearby = findNearby(
@@ -74,12 +79,15 @@ async function generate(project: ProjectModel, target: Target, options: Generate
 }
 
 /** Writes the TypeScript definitions of some datafiles. */
-export async function runMigrate(patterns: string[], { out, dryRun, force, strict }: MigrateOptions): Promise<void> {
+export async function runMigrate(
+  patterns: string[],
+  { out, dryRun, force, strict, dialect }: MigrateOptions,
+): Promise<void> {
   const target = targetOf(out);
   const main = target.isFolder ? join(out, "index.ts") : out;
   if (!force && !dryRun) refuseExisting([main]);
 
-  const { valid, errors, warnings, conversions, options } = await readMigration(patterns, target);
+  const { valid, errors, warnings, conversions, options } = await readMigration(patterns, target, dialect);
   if (valid.length === 0)
     throw new UserError(errors.length > 0 ? errors : `No datafiles found in: ${patterns.join(", ")}`);
   if (strict && errors.length > 0) {

@@ -21,7 +21,8 @@ function nodeCode({ name, description, sql, template }: NodeModel, scope: Scope)
   const options = object({
     name: quoted(name),
     description: block(description, NODE_DEPTH),
-    template: template === hasTemplateTags(sql) ? undefined : literal(template),
+    // Without a tag there is nothing for the template language to read, so the mark means nothing.
+    template: template === hasTemplateTags(sql) || !/\{[{%#]/.test(sql) ? undefined : literal(template),
     sql: block(sql, NODE_DEPTH),
   });
   return call(scope.sdk("node"), options);

@@ -85,6 +85,7 @@ function plainValue(text: string, declared: ColumnType): unknown {
   if (type.kind === "enum") return type.members.find(({ name }) => name === unquote(text))?.name;
   if (type.kind === "bool") return text === "1";
   if (type.kind === "array") return [];
+  if (type.kind === "json") return {};
   if (NUMBER_KINDS.has(type.kind)) return Number.isFinite(Number(text)) ? Number(text) : undefined;
   return TEXT_KINDS.has(type.kind) ? unquote(text) : undefined;
 }

@@ -60,6 +60,8 @@ function* sortingKeyProblems(engine: EngineModel, columns: Columns): Iterable<st
   }
   if (engine.type === "ReplacingMergeTree" && ver && expressionColumns(sortingKey).includes(unquote(ver))) {
     yield `the sorting key holds the ${label("ver")} column "${ver}", so no row would ever be replaced. Take it out of the key.`;
+  } else if (engine.type === "ReplacingMergeTree" && ver && sortingKey.includes(ver)) {
+    yield `the text of the sorting key contains "${ver}", the ${label("ver")} column. Tinybird refuses that, even as part of a longer name: rename a column.`;
   }
 }
 
