@@ -1,5 +1,5 @@
 import { renderDatafile, type VendoredResource } from "../../sdk/datafile";
-import type { DatasourceModel, ProjectModel, ResourceModel } from "../../sdk/schema/model";
+import type { DatasourceModel, ProjectModel } from "../../sdk/schema/model";
 import { keyOf, resourcesOf } from "../../sdk/schema/project-model";
 import { secretReferences } from "../../sdk/schema/secret";
 import { UserError } from "../../sdk/schema/user-error";
@@ -37,13 +37,23 @@ async function writeSecrets(
     await client.call(`Secret ${name}`, "/v0/variables", new URLSearchParams({ name, value }));
 }
 
-async function build(
+/** What is built in one workspace. */
+export interface Build {
+  readonly project: ProjectModel;
+  readonly vendored: readonly VendoredResource[];
+  readonly secrets: Readonly<Record<string, string>>;
+}
+
+/** Builds a project in an empty workspace, and shares its datasources with the workspaces named. */
+export async function buildProject(
   client: Client,
-  resources: readonly ResourceModel[],
-  secrets: Readonly<Record<string, string>>,
+  build: Build,
   warn: Warn,
+  sharedWith: readonly string[] = [],
 ): Promise<void> {
-  const files = resources.map(renderDatafile);
+  const { project, vendored, secrets } = build;
+  const datasources = project.datasources.map((datasource) => forTesting(datasource, sharedWith));
+  const files = resourcesOf({ ...project, datasources }).map((resource) => renderDatafile(resource));
   await writeSecrets(
     client,
     files.map(({ text }) => text),
@@ -52,46 +62,28 @@ async function build(
   );
   const body = new FormData();
   for (const file of files) body.append("data_project://", new Blob([file.text]), keyOf(file));
+  for (const { model, workspace } of vendored) {
+    body.append(
+      "data_project_vendored://",
+      new Blob([renderDatafile(model).text]),
+      `vendor/${workspace}/datasources/${keyOf(model)}`,
+    );
+  }
   const answer = await client.send("/v1/build", body);
   if (answer.status < 400) return;
   const { errors } = JSON.parse(answer.text) as { errors?: { filename?: string; error: string }[] };
   throw new UserError(errors?.map(({ filename, error }) => ({ file: filename, message: error })) ?? errorIn(answer));
 }
 
-/** Makes the workspaces that share datasources with the project, and gives a client for each by its name. */
-export async function buildVendors(
-  client: Client,
-  vendored: readonly VendoredResource[],
-  warn: Warn,
-): Promise<Map<string, Client>> {
-  const clients = new Map<string, Client>();
-  for (const name of new Set(vendored.map(({ workspace }) => workspace))) {
-    const receiver = await client.json<{ name: string }>("The workspace", "/v1/workspace");
-    const { token } = await client.json<{ token: string }>(
-      `vendor/${name}`,
-      "/v1/workspaces",
-      new URLSearchParams({ name }),
-    );
-    const owner = new Client(client.url, token);
-    const shared = vendored.filter(({ workspace }) => workspace === name);
-    await build(
-      owner,
-      shared.map(({ model }) => forTesting({ ...model, source: undefined }, [receiver.name])),
-      {},
-      warn,
-    );
-    clients.set(name, owner);
-  }
-  return clients;
-}
-
-/** Builds the project in an empty workspace. */
-export function buildProject(
-  client: Client,
-  project: ProjectModel,
-  secrets: Readonly<Record<string, string>>,
-  warn: Warn,
-): Promise<void> {
-  const datasources = project.datasources.map((datasource) => forTesting(datasource, []));
-  return build(client, resourcesOf({ ...project, datasources }), secrets, warn);
+/** Makes a workspace that shares its datasources with `receiver`, as the one that they were vendored from does. */
+export async function buildVendor(receiver: Client, name: string, project: ProjectModel, warn: Warn): Promise<Client> {
+  const { name: receiverName } = await receiver.json<{ name: string }>("The workspace", "/v1/workspace");
+  const { token } = await receiver.json<{ token: string }>(
+    `vendor/${name}`,
+    "/v1/workspaces",
+    new URLSearchParams({ name }),
+  );
+  const owner = new Client(receiver.url, token);
+  await buildProject(owner, { project, vendored: [], secrets: {} }, warn, [receiverName]);
+  return owner;
 }

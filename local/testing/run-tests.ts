@@ -1,23 +1,19 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { VendoredResource } from "../../sdk/datafile";
 import type { PipeModel, ProjectModel } from "../../sdk/schema/model";
 import { projectOf } from "../../sdk/schema/project-model";
 import { startLocal } from "../index";
-import { buildProject, buildVendors } from "./build-project";
+import { buildProject, buildVendor, type Build } from "./build-project";
 import { Client, errorIn, type Answer } from "./client";
 import { expireRows } from "./expiry";
 import { judge, type Verdict } from "./judge";
 import { loadFixtures } from "./load-fixtures";
 import type { TestCase, TestFile } from "./test-file";
 
-export interface TestRun {
-  readonly project: ProjectModel;
-  readonly vendored: readonly VendoredResource[];
+export interface TestRun extends Build {
   /** The folder that holds `fixtures/` and `vendor/`. */
   readonly folder: string;
   readonly files: readonly TestFile[];
-  readonly secrets: Readonly<Record<string, string>>;
   readonly ignoreTtl?: boolean;
   /** Write each answer that differs into its test, which then passes. */
   readonly update?: boolean;
@@ -77,11 +73,12 @@ async function prepare(client: Client, run: TestRun, warn: Reporter["warn"]): Pr
     return rows;
   };
   let rows = 0;
-  for (const [name, owner] of await buildVendors(client, run.vendored, warn)) {
-    const shared = run.vendored.filter(({ workspace }) => workspace === name).map(({ model }) => model);
-    rows += await fill(owner, projectOf(shared), join(run.folder, "vendor", name));
+  for (const name of new Set(run.vendored.map(({ workspace }) => workspace))) {
+    const shared = run.vendored.filter(({ workspace }) => workspace === name);
+    const project = projectOf(shared.map(({ model }) => ({ ...model, source: undefined })));
+    rows += await fill(await buildVendor(client, name, project, warn), project, join(run.folder, "vendor", name));
   }
-  await buildProject(client, run.project, run.secrets, warn);
+  await buildProject(client, run, warn);
   return rows + (await fill(client, run.project, run.folder));
 }
 

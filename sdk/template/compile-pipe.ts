@@ -1,6 +1,5 @@
 import type { NodeModel, PipeModel, ProjectModel } from "../schema/model";
 import { outputNodeOf } from "../schema/project-model";
-import { quoteIdentifier } from "../schema/sql/quote";
 import {
   fullName,
   nodeNamed,
@@ -13,6 +12,7 @@ import { UserError } from "../schema/user-error";
 import { TEMPLATE_LIMITS } from "./limits";
 import { resourceNamed } from "./project-index";
 import { renderWithin, type RenderOptions } from "./render-template";
+import { replaceTables } from "./replace-tables";
 import { Budget } from "./runtime/budget";
 import { fail, located } from "./template-error";
 
@@ -40,28 +40,6 @@ function withoutTerminator(sql: string): string {
 export function isTableReference(project: ProjectModel, reference: TableReference): boolean {
   if (reference.position !== "in") return reference.position === "from";
   return resourceNamed(project, fullName(reference)) !== undefined || SERVICE_DATABASES.has(reference.database ?? "");
-}
-
-/** Puts other SQL in the place of a query's tables, under their old names. `undefined` leaves one as it is. */
-export function replaceTables(
-  sql: string,
-  references: readonly TableReference[],
-  replacement: (reference: TableReference) => string | undefined,
-): string {
-  let result = "";
-  let at = 0;
-  for (const reference of references) {
-    const table = replacement(reference);
-    if (table === undefined) continue;
-    const { start, end, name, alias, modifiers, position } = reference;
-    const aliased = alias === undefined ? `${table} AS ${quoteIdentifier(name)}` : table;
-    result += sql.slice(at, start) + (position === "in" ? `(SELECT * FROM ${table})` : aliased);
-    at = end;
-    if (modifiers && table.endsWith(")")) [result, at] = [result + sql.slice(at, modifiers.start), modifiers.end];
-    const limit = TEMPLATE_LIMITS.characters;
-    if (result.length > limit) fail(`with its nodes inlined, the SQL is longer than ${limit} characters`, "limit");
-  }
-  return result + sql.slice(at);
 }
 
 class Compiler {

@@ -1,8 +1,16 @@
 import { unquote } from "../../../sdk/schema/sql/quote";
 import { significantTokens, type SqlToken } from "../../../sdk/schema/sql/tokenize";
 import { HttpError } from "../../http/http-error";
-import { isRealDatabase, MAX_THREADS, reachesOut, SETTINGS, SYSTEM_TABLES, TAKE_A_STRUCTURE } from "./allowed";
-import { notOneSelect, restrictedFunction, unknownTable } from "./refusals";
+import {
+  EXTERNAL_SOURCES,
+  isRealDatabase,
+  MAX_THREADS,
+  reachesOut,
+  SETTINGS,
+  SYSTEM_TABLES,
+  TAKE_A_STRUCTURE,
+} from "./allowed";
+import { notOneSelect, restrictedFunction, restrictedTableFunction, unknownTable } from "./refusals";
 
 /** ClickHouse takes a function's name in the place of a lambda, as in `arrayMap(upper, xs)`. */
 const MAY_TAKE_A_FUNCTION = /^(?:array|map)(?!$|Join$|Concat$|StringConcat$|Element$|Slice$|Contains|Keys$|Values$)/i;
@@ -62,6 +70,8 @@ export function checkTokens(tokens: readonly SqlToken[], tables: ReadonlySet<str
     if (!name) continue;
     const next = tokens[at + 1]?.text;
     if (reachesOut(name) && isCalled(tokens, at)) throw restrictedFunction(name);
+    // Some statements take a table function after IN, too.
+    if (next === "(" && EXTERNAL_SOURCES.has(name.toLowerCase())) throw restrictedTableFunction(name);
     if (next === "." && tokens[at - 1]?.text !== ".") checkDatabase(name, nameOf(tokens[at + 2]), tables);
     if (token.text === "SETTINGS") checkSettings(tokens, at + 1);
     const isNull = token.text === "NULL";

@@ -1,3 +1,4 @@
+import { tableFunctions } from "../../../sdk/schema/sql/table-references";
 import { SYSTEM_TABLES, TABLE_FUNCTIONS } from "./allowed";
 import { restrictedTableFunction, unknownTable } from "./refusals";
 
@@ -24,4 +25,10 @@ export function checkTree(explained: string, tables: ReadonlySet<string>): void 
       throw unknownTable(name);
     parent = kind;
   }
+}
+
+/** The same check on the text, since the tree leaves out what stands in an `APPLY`. */
+export function checkTableFunctions(sql: string): void {
+  const refused = tableFunctions(sql).find(({ name }) => !TABLE_FUNCTIONS.has(name.toLowerCase()));
+  if (refused) throw restrictedTableFunction(refused.name);
 }

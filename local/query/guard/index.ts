@@ -6,7 +6,7 @@ import { HttpError } from "../../http/http-error";
 import { TextCache } from "../text-cache";
 import { TAKE_A_STRUCTURE } from "./allowed";
 import { checkTokens } from "./check-tokens";
-import { checkTree } from "./check-tree";
+import { checkTableFunctions, checkTree } from "./check-tree";
 import { notOneSelect } from "./refusals";
 
 export { ExternalSourceError, unknownTable } from "./refusals";
@@ -64,6 +64,7 @@ export async function guardQuery(engine: Engine, sql: string, options: GuardOpti
       throw error instanceof EngineError && error.code === "SYNTAX_ERROR" ? notOneSelect() : error;
     });
   checkTree(tree.text(), tables);
+  checkTableFunctions(text);
   checkTokens(significantTokens(text), tables);
   passed.set(key, true);
 }
