@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import { UserError } from "../../sdk/schema/user-error";
 import { perRun } from "./per-run";
-import { type ResourceType, typeToken } from "./wire";
+import { type ResourceType, SETTINGS, typeToken } from "./wire";
 
 /**
  * The code that goes into state. It loads the hooks from the package that the program has installed, so state holds
@@ -12,21 +12,35 @@ export function loaderFor(type: ResourceType): string {
 }
 
 /**
- * Pulumi's host for dynamic providers, with no inputs. The default one takes the stack's whole config as its inputs,
- * which would put `tinybird:token` into state.
+ * Pulumi's host for dynamic providers, told only the stack's name. The default one stores the stack's whole config in
+ * state, and hands that copy to `destroy`, where a token rotated since would be the old one.
  */
 class HookHost extends pulumi.ProviderResource {
   constructor() {
-    super("pulumi-nodejs", "tinybird");
+    // Self-managed backends all call their one organization "organization".
+    const scope = pulumi.getOrganization() === "organization" ? "" : `${pulumi.getOrganization()}/`;
+    super("pulumi-nodejs", "tinybird", { "tinybird:stack": scope + pulumi.getStack() });
   }
 }
 
 const hookHost = perRun(() => new HookHost());
 
+/** For `check` alone, which takes it out of the inputs. */
+function stackSettings(): pulumi.Input<string> {
+  const config = new pulumi.Config("tinybird");
+  const settings = Object.fromEntries(SETTINGS.map((key) => [key, config.get(key)]));
+  return settings.token ? pulumi.secret(JSON.stringify(settings)) : JSON.stringify(settings);
+}
+
 /** A dynamic resource whose provider is the loader above, in place of a serialised closure. */
 export class TinybirdResource extends pulumi.CustomResource {
   constructor(type: ResourceType, name: string, props: pulumi.Inputs, opts: pulumi.CustomResourceOptions) {
-    super(typeToken(type), name, { ...props, __provider: loaderFor(type) }, { ...opts, provider: hookHost() });
+    super(
+      typeToken(type),
+      name,
+      { ...props, stackSettings: stackSettings(), __provider: loaderFor(type) },
+      { ...opts, provider: hookHost() },
+    );
   }
 }
 

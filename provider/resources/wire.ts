@@ -18,6 +18,10 @@ export function typeToken(type: ResourceType): string {
   return `pulumi-nodejs:dynamic/tinybird:${type}`;
 }
 
+/** The keys of stack config, after `tinybird:`, that hooks use. */
+export const SETTINGS = ["token", "host", "workspace", "allowDataLoss", "waitSeconds"] as const;
+export type StackSettings = Readonly<Partial<Record<(typeof SETTINGS)[number], string>>>;
+
 /** A datafile, with the parts of its definition that the text cannot hold. */
 export interface DesiredFile extends Datafile {
   readonly hints?: EvolutionHints;

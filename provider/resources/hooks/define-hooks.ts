@@ -2,6 +2,7 @@ import type { dynamic } from "@pulumi/pulumi";
 import { UserError } from "../../../sdk/schema/user-error";
 import { redact } from "../../api/redact";
 import { type Place, STATE_FORMAT } from "../wire";
+import { loadSettings, useSettings, useStack } from "./stack-config";
 
 /**
  * The hooks of one type of resource. `Sent` is what the program sends, `Stored` the inputs that `check` lets into
@@ -52,8 +53,12 @@ export function defineHooks<Sent, Stored extends object, State extends Place>(
   hooks: Hooks<Sent, Stored, State>,
 ): dynamic.ResourceProvider {
   return {
-    check: (old: Stored, sent: Sent) =>
-      guarded(async () => ({ inputs: await hooks.check(sent, "__provider" in old ? old : undefined) })),
+    configure: async ({ config }) => useStack(config.get("tinybird:stack") ?? ""),
+    check: (old: Stored, sent: Sent & { readonly stackSettings: string }) =>
+      guarded(async () => {
+        useSettings(JSON.parse(sent.stackSettings));
+        return { inputs: await hooks.check(sent, "__provider" in old ? old : undefined) };
+      }),
     diff: (id, state: State, inputs: Stored) =>
       guarded(async () => ({ changes: await hooks.diff(inputs, readable(state), id) })),
     create: (inputs: Stored) => guarded(() => hooks.create(inputs).then(({ id, state }) => ({ id, outs: state }))),
@@ -61,10 +66,11 @@ export function defineHooks<Sent, Stored extends object, State extends Place>(
       guarded(async () => ({ outs: await hooks.update(inputs, readable(state), id) })),
     read: (id, state: State) =>
       guarded(async () => {
+        await loadSettings();
         const found = await hooks.read(readable(state));
         return found ? { id, props: found.state, inputs: found.inputs } : { id: "" };
       }),
-    delete: (id, state: State) => guarded(() => hooks.delete(readable(state), id)),
+    delete: (id, state: State) => guarded(() => loadSettings().then(() => hooks.delete(readable(state), id))),
   };
 }
 
