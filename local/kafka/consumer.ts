@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Consumer, EachBatchPayload, Kafka, TopicPartitionOffset } from "kafkajs";
+import type { Consumer, EachBatchPayload } from "kafkajs";
 import type { ConnectionModel } from "../../sdk/schema/model";
 import { messageOf } from "../http/http-error";
 import { find } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
 import { createClient } from "./client";
-import { type Feed, reportFailure, storeMessages, streamOf } from "./feed";
+import { type Feed, reportFailure, storeMessages } from "./feed";
+import { commitOffset, pinLatest } from "./offsets";
 
 /** The feeds of one consumer group. They share a consumer, because kafkajs needs a group's members to read the same topics. */
 export interface Subscription {
@@ -20,50 +21,6 @@ const HEARTBEAT_MS = 1000;
 const FETCH_WAIT_MS = 250;
 const FIRST_RETRY_MS = 250;
 const MAX_RETRY_MS = 5000;
-
-/**
- * Fixes where a `latest` feed starts in the partitions for which its group has no offset: at the moment it was linked.
- * Left to the client, that place would move with every restart and slow connection, and skip the messages between.
- */
-async function pinLatest(
-  workspace: Workspace,
-  kafka: Kafka,
-  feed: Feed,
-  linkedAt: number,
-): Promise<TopicPartitionOffset[]> {
-  const { topic, groupId } = feed.source;
-  const admin = kafka.admin();
-  const starts: TopicPartitionOffset[] = [];
-  try {
-    await admin.connect();
-    const [committed] = await admin.fetchOffsets({ groupId, topics: [topic] });
-    for (const { partition, offset } of await admin.fetchTopicOffsetsByTimestamp(topic, linkedAt)) {
-      if (committed?.partitions.some((known) => known.partition === partition && known.offset !== "-1")) continue;
-      const stream = streamOf(feed, partition);
-      const start = workspace.batches.position<string | null>(stream) ?? offset;
-      await workspace.batches.commit(stream, [], start);
-      starts.push({ topic, partition, offset: start });
-    }
-  } finally {
-    await admin.disconnect();
-  }
-  return starts;
-}
-
-/** Once the group has an offset it rules, so that resetting it, or creating the topic again, works as on any consumer. */
-async function commitOffset(
-  workspace: Workspace,
-  consumer: Consumer,
-  feeds: readonly Feed[],
-  next: TopicPartitionOffset,
-): Promise<void> {
-  await consumer.commitOffsets([next]);
-  for (const feed of feeds.filter(({ source }) => source.topic === next.topic)) {
-    const stream = streamOf(feed, next.partition);
-    const position = workspace.batches.position<string | null>(stream);
-    if (position && BigInt(position) <= BigInt(next.offset)) await workspace.batches.commit(stream, [], null);
-  }
-}
 
 /** The broker hears of an offset only once the rows are stored. Until it has, the stored position keeps out repeats. */
 async function handleBatch(
@@ -134,6 +91,14 @@ async function runSession(
   }
 }
 
+function report(workspace: Workspace, { feeds }: Subscription, trouble: string): void {
+  for (const { datasourceId, source } of feeds) {
+    const datasource = find(workspace.live.datasources, datasourceId);
+    const message = `Cannot read topic "${source.topic}", and will keep trying: ${trouble}`;
+    if (datasource) reportFailure(workspace, datasource, message);
+  }
+}
+
 /** Keeps a subscription consuming until the signal, whatever happens to the broker. Each new trouble is reported once. */
 export async function consume(
   workspace: Workspace,
@@ -148,13 +113,11 @@ export async function consume(
       await runSession(workspace, subscription, { signal, linkedAt, onProgress });
     } catch (error) {
       if (signal.aborted) return;
-      const message = messageOf(error);
-      for (const { datasourceId, source } of message === reported ? [] : subscription.feeds) {
-        const datasource = find(workspace.live.datasources, datasourceId);
-        if (datasource)
-          reportFailure(workspace, datasource, `Cannot read topic "${source.topic}", and will keep trying: ${message}`);
+      // A broker that is electing a leader or loading a group fails once, which is not worth a word.
+      if (delay > FIRST_RETRY_MS && messageOf(error) !== reported) {
+        reported = messageOf(error);
+        report(workspace, subscription, reported);
       }
-      reported = message;
       await sleep(delay, undefined, { signal }).catch(() => undefined);
       delay = Math.min(delay * 2, MAX_RETRY_MS);
     }

@@ -34,6 +34,8 @@ test.each<[string, string | Buffer]>([
   ["tabs and bare quotes", '1\tZoë, jr\t2024-01-02\t\n2\ta "b"\t2024-11-30\tx'],
   ["a sep= line", `sep=,\n${header}${body}`],
   ["a title and empty rows", `Users in 2024,,,\n,,,\n${header}\n${body},,,\n\n`],
+  ["a row of group names above the header", `Who,,When,\n${header}${body}`],
+  ["whole numbers with a point", body.replace(/^\d/gm, "$&.0")],
   ["a repeated header", header + body.replace("\n", `\n${header}`)],
   ["columns in another order", 'Day,note,NAME,User ID,extra\n2024-01-02,,"Zoë, jr",1,a\n2024-11-30,x,"a ""b""",2,b'],
   ["a delimiter at the end of each line", (header + body).replaceAll("\n", ",\n")],
@@ -60,11 +62,17 @@ test("quarantines ambiguous values and ragged rows, with their lines", async () 
   );
   expect(rows).toEqual([{ user_id: 1, name: "two\nlines", day: "2024-01-02" }]);
   expect(errors).toEqual([
-    [4, `Invalid value "01/02/2024" for type 'Date' in column 'day'.`],
-    [5, `Invalid value "1,000" for type 'Int32' in column 'user_id'.`],
+    [4, `Invalid value "01/02/2024" for type 'Date' in column 'day'. Write it as 2024-12-31.`],
+    [5, `Invalid value "1,000" for type 'Int32' in column 'user_id'. Write a bare whole number, such as 1234.`],
     [6, "The row has 2 cells where 4 were expected."],
     [7, "The row has 5 cells where 4 were expected."],
   ]);
+});
+
+test("tells seconds since 1970 from a date without dashes and from a spreadsheet's serial number", async () => {
+  const { rows, errors } = await read("1704164645\n20240102\n45293.12\n45293", {}, [{ name: "at", type: "DateTime" }]);
+  expect(rows).toEqual([{ at: "2024-01-02T03:04:05Z" }, { at: "2024-01-02T00:00:00" }]);
+  expect(errors.map(([line]) => line)).toEqual([3, 4]);
 });
 
 test("a cell that equals a column's name does not make a header", async () => {

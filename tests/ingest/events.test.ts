@@ -124,7 +124,12 @@ test("bad rows go to quarantine with every reason, and the rest are stored", asy
       c__error_column: ["n", "s"],
       c__error: [expect.stringContaining("Int8"), expect.stringContaining("$.a.s")],
     },
-    { n: null, j: null, c__error_column: [""], c__error: [`Line is not a valid JSON: '{"n":'`] },
+    {
+      n: null,
+      j: null,
+      c__error_column: [""],
+      c__error: [expect.stringContaining(`Line is not a valid JSON: '{"n":'`)],
+    },
   ]);
   expect(
     await workspace.sql(

@@ -97,7 +97,9 @@ describe("rows that go to quarantine", () => {
     ["AggregateFunction(count)", ['"\\u0001"']],
   ])("a value that is not a %s", (type, values) => {
     for (const value of values) {
-      expect(errorOf(type, value)).toBe(`Invalid value ${value} for type '${type}' in column 'a' with jsonpath '$.a'.`);
+      expect(errorOf(type, value)).toContain(
+        `Invalid value ${value} for type '${type}' in column 'a' with jsonpath '$.a'.`,
+      );
     }
   });
 
@@ -138,6 +140,6 @@ test("NDJSON keeps its line numbers past blank lines, bad bytes and a megabyte o
   expect(reader.batch.accepted).toHaveLength(100_001);
   expect(reader.batch.rejected.map(({ line, errors }) => [line, errors[0]?.message])).toEqual([
     [100_002, expect.stringContaining("not valid UTF-8")],
-    [100_003, "Line is not a JSON object: '[]'"],
+    [100_003, expect.stringContaining("Line is not a JSON object: '[]'")],
   ]);
 });

@@ -17,16 +17,17 @@ function upload(workspace: Workspace, query: Record<string, string>, body?: Body
   });
 }
 
+async function parquetOf({ url, token }: Workspace, sql: string) {
+  return (await fetch(`${url}/v0/sql?${new URLSearchParams({ q: `${sql} FORMAT Parquet`, token })}`)).blob();
+}
+
 const amounts = (workspace: Workspace, table = "sales") =>
   valuesOf(workspace, `SELECT amount FROM ${table} ORDER BY amount`);
 
 describe("append", () => {
   test("takes CSV, NDJSON and Parquet, raw, compressed or as a part", async () => {
     const workspace = await deploy({ "sales.datasource": sales });
-    const q = "SELECT toDate('2024-01-04') AS day, toInt32(4) AS amount FORMAT Parquet";
-    const parquet = await (
-      await fetch(`${workspace.url}/v0/sql?${new URLSearchParams({ q, token: workspace.token })}`)
-    ).blob();
+    const parquet = await parquetOf(workspace, "SELECT toDate('2024-01-04') AS day, toInt32(4) AS amount");
     const part = new FormData();
     part.append("csv", new Blob([gzipSync('{"day":"2024-01-03","amount":3}')]), "sales.ndjson.gz");
     const replies = [
@@ -36,6 +37,29 @@ describe("append", () => {
     ];
     expect(replies.map(({ json }) => json.error)).toEqual([false, false, false]);
     expect(await valuesOf(workspace, "SELECT toDayOfMonth(day) = amount FROM sales")).toEqual([1, 1, 1, 1]);
+  });
+
+  test("keeps wide numbers, instants and nested values through Parquet, and NaN through CSV", async () => {
+    const values = {
+      "n UInt64": "18446744073709551615",
+      "d Decimal(38, 9)": "'12345678901234567890.123456789'",
+      "t DateTime64(6, 'Asia/Tokyo')": "'2024-01-02 03:04:05.678901'",
+      "s DateTime": "'2024-01-02 03:04:05'",
+      "u UUID": "'e5c37e25-ed9e-4940-a2be-bc49149d991a'",
+      "m Map(String, Array(Nullable(Int8)))": "map('a/b', [1, NULL])",
+    };
+    const workspace = await deploy({
+      "sales.datasource": `SCHEMA >\n    ${Object.keys(values).join(",\n    ")}\n`,
+      "floats.datasource": datasource(["f Float64"]),
+    });
+    const casts = Object.entries(values).map(
+      ([column, value]) => `CAST(${value} AS ${column.slice(2)}) AS ${column[0]}`,
+    );
+    await upload(workspace, { format: "parquet" }, await parquetOf(workspace, `SELECT ${casts}`));
+    const texts = (from: string) => valuesOf(workspace, `SELECT toString(tuple(*)) FROM ${from}`);
+    expect(await texts("sales")).toEqual(await texts(`(SELECT ${casts})`));
+    await upload(workspace, { name: "floats" }, "NaN\n-Infinity\ninf");
+    expect((await texts("floats")).sort()).toEqual(["(-inf)", "(inf)", "(nan)"]);
   });
 
   test("reports quarantined rows in the reply and in the job", async () => {

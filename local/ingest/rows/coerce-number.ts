@@ -2,7 +2,8 @@ import { type Coercer, INVALID, OUT_OF_BOUNDS } from "./coercer";
 import { stringOf } from "./json-scanner";
 
 const INTEGER = /^-?\d+$/;
-const FLOAT = /^-?(?:\d|nan|inf)/;
+const FLOAT = /^-?\d/;
+const NON_FINITE = /^-?(?:nan|inf)/;
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 /** A double holds every integer with this many digits. */
 const EXACT_DIGITS = 15;
@@ -29,6 +30,7 @@ export function integerCoercer({ signed, bits }: { readonly signed: boolean; rea
 /** Takes numbers and booleans, never quoted numbers. Only CSV can say `nan` and `inf`. */
 export const coerceFloat: Coercer = (value) => {
   if (FLOAT.test(value)) return value;
+  if (NON_FINITE.test(value)) return `"${value}"`;
   return value === "true" ? "1" : value === "false" ? "0" : INVALID;
 };
 

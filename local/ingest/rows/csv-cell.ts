@@ -7,7 +7,8 @@ const NUMBER = /^(?:\+|(-))?(?=\.?\d)0*(\d*)(?:\.(\d*))?([eE][+-]?\d+)?$/;
 const NON_FINITE = /^[+-]?(?:nan|inf|infinity)$/i;
 /** With the year first there is no doubt which part is the month. */
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]+(\d\d?)(:[\d:.,]+) ?(UTC|GMT|Z|[+-][\d:]+)?)?$/i;
-const COMPACT_DATE = /^(?:19|2[0-2])\d{6}$/;
+/** A shorter number is a date without dashes, or a spreadsheet's serial number, and not seconds since 1970. */
+const EPOCH = /^(?:0|-?\d{9,}(?:\.\d+)?)$/;
 const LITERAL_PART = /"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^]|'')*'|[()]|\bNULL\b|[\w.+-]+(?=\s*:)/g;
 const LITERAL_WORDS = new Map(Object.entries({ "(": "[", ")": "]", NULL: "null" }));
 
@@ -24,7 +25,7 @@ function booleanOf(text: string): JsonText | undefined {
 
 function timeOf(text: string): JsonText | undefined {
   const match = YEAR_FIRST.exec(text);
-  if (!match) return COMPACT_DATE.test(text) ? undefined : numberOf(text);
+  if (!match) return EPOCH.test(text) ? numberOf(text) : undefined;
   const [, year, month = "", day = "", hour, rest, zone = ""] = match;
   const time = hour === undefined ? "" : ` ${hour.padStart(2, "0")}${rest}${zone.replace(/UTC|GMT/i, "Z")}`;
   return `"${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}${time}"`;
@@ -43,9 +44,9 @@ function readerFor({ type }: Field): ((text: string) => JsonText | undefined) | 
   switch (type.kind) {
     case "integer":
     case "bool":
-      return (text) => numberOf(text) ?? booleanOf(text);
+      // Data frames write 1 as 1.0. With three zeros the point may separate thousands.
+      return (text) => numberOf(text.replace(/(?<=\d)\.00?$/, "")) ?? booleanOf(text);
     case "float":
-      // JSON has no word for these, but ClickHouse reads them where it expects a number.
       return (text) => numberOf(text) ?? (NON_FINITE.test(text) ? text.toLowerCase().replace("+", "") : undefined);
     case "date":
     case "date32":

@@ -32,8 +32,9 @@ function isHeader(record: readonly string[], fields: readonly Field[]): boolean 
   return named.size >= Math.min(2, fields.length) || (named.size === 1 && record.length === 1);
 }
 
+/** A title, a comment, or the names of groups of columns. */
 function isTitle(record: readonly string[]): boolean {
-  return record.filter(Boolean).length === 1 || record[0]?.startsWith("#") === true;
+  return record.filter(Boolean).length <= Math.max(1, record.length / 2) || record[0]?.startsWith("#") === true;
 }
 
 function listed(names: readonly string[]): string {

@@ -67,7 +67,11 @@ export class JsonRows {
     const values = this.extract(document);
     if (values && document.startsWith("{")) return this.batch.add(this.with(values, supplied), line);
     const fault = values ? "a JSON object" : "a valid JSON";
-    this.batch.reject(`Line is not ${fault}: '${excerpt(document)}'`, this.with([], supplied), line);
+    this.batch.reject(
+      `Line is not ${fault}: '${excerpt(document)}'. Each row must be one whole JSON object.`,
+      this.with([], supplied),
+      line,
+    );
   }
 
   private with(values: Values, supplied: Values | undefined): Values {

@@ -20,6 +20,19 @@ export interface RejectedRow {
 }
 
 const MAX_QUOTED_LENGTH = 1000;
+const AS_DATE = " Write it as 2024-12-31.";
+const AS_TIME = " Write it as 2024-12-31 23:59:59, or in ISO 8601.";
+const AS_NUMBER = " Write a bare number, such as -1234.5.";
+const SPELLINGS: Partial<Record<Field["type"]["kind"], string>> = {
+  string: " Put it in quotes.",
+  integer: " Write a bare whole number, such as 1234.",
+  float: AS_NUMBER,
+  decimal: AS_NUMBER,
+  date: AS_DATE,
+  date32: AS_DATE,
+  dateTime: AS_TIME,
+  dateTime64: AS_TIME,
+};
 
 /** Text as an error message quotes it. */
 export function excerpt(text: string): string {
@@ -28,7 +41,7 @@ export function excerpt(text: string): string {
   return Buffer.from(cut).toString();
 }
 
-function refusalMessage({ column }: Field, value: JsonText | undefined, refusal?: Refusal): string {
+function refusalMessage({ column, type }: Field, value: JsonText | undefined, refusal?: Refusal): string {
   const place = `column '${column.name}'${column.jsonPath ? ` with jsonpath '${column.jsonPath}'` : ""}`;
   if (value === undefined || value === "null") {
     const fault = value === undefined ? "The row has no value for" : "Null value not allowed on";
@@ -36,7 +49,7 @@ function refusalMessage({ column }: Field, value: JsonText | undefined, refusal?
   }
   return refusal?.kind === "out-of-bounds"
     ? `Value ${excerpt(stringOf(value))} out of bounds for type '${column.type}' in ${place}.`
-    : `Invalid value ${excerpt(value)} for type '${column.type}' in ${place}.`;
+    : `Invalid value ${excerpt(value)} for type '${column.type}' in ${place}.${SPELLINGS[type.kind] ?? ""}`;
 }
 
 /** Sorts rows into those that fit a table and those that do not. */
