@@ -14,6 +14,7 @@ interface Flags {
 export function register(program: Command): void {
   program
     .command("local")
+    .summary("run a Tinybird-compatible server, with no Docker and no account")
     .description("Run a Tinybird-compatible server on embedded ClickHouse, with no Docker and no account")
     .option("--port <port>", "the port to listen on", "7181")
     .option("--host <address>", "the address to listen on; whoever can reach it can fetch the admin token", "127.0.0.1")
@@ -61,7 +62,7 @@ function interrupted(): Promise<void> {
 }
 
 function banner(url: string, dir: string | undefined): string {
-  const token = `node -e 'fetch("${url}/tokens").then(r => r.json()).then(t => print(t.workspace_admin_token))'`;
+  const token = `node -e 'fetch("${url}/tokens").then(r => r.json()).then(t => console.log(t.workspace_admin_token))'`;
   return [
     `Local Tinybird server ready at ${url}`,
     dir === undefined ? "Its data is temporary; --dir keeps it." : `Its data is kept in ${dir}.`,

@@ -4,6 +4,7 @@ import type { Catalog } from "../workspace/catalog";
 import { Lock } from "../workspace/lock";
 import type { Workspace } from "../workspace/workspace";
 import type { Deployment, DeploymentRecord } from "./deployment";
+import { LastCheck } from "./last-check";
 import { Ledger } from "./ledger";
 import type { Prepared } from "./prepare";
 import { Rollout } from "./rollout";
@@ -17,6 +18,7 @@ export class Deployments {
   readonly ledger: Ledger;
   /** Held exclusively while a project is checked and handed in, and shared while one is only checked. */
   readonly admission = new Lock();
+  readonly lastCheck: LastCheck;
   private current: Deployment;
   /** The deployment that the live one replaced, until it is deleted. */
   private previous: Deployment | undefined;
@@ -26,6 +28,7 @@ export class Deployments {
 
   constructor(private readonly workspace: Workspace) {
     this.ledger = new Ledger(workspace.store);
+    this.lastCheck = new LastCheck((tables) => workspace.tables.drop(...tables).catch((error) => this.warn(error)));
     const load = (id: string): Deployment => ({ id, catalog: this.ledger.loadCatalog(id) });
     const { liveId, other } = this.ledger;
     this.current = load(liveId);
@@ -98,7 +101,12 @@ export class Deployments {
     this.previous = this.current;
     this.current = deployment;
     this.rollout = undefined;
-    this.workspace.announceLive();
+    try {
+      this.workspace.announceLive();
+    } catch (error) {
+      // The deployment is live whatever happens now, and its promotion must not be undone.
+      this.warn(error);
+    }
   }
 
   invalidateStaging(): void {
@@ -123,7 +131,7 @@ export class Deployments {
   /** Stops between two statements. The next start takes the deployment up again. */
   async close(): Promise<void> {
     await this.admission.exclusive(async () => this.rollout?.interrupt());
-    await this.settled();
+    await Promise.all([this.settled(), this.lastCheck.close()]);
   }
 
   private launch(record: DeploymentRecord, prepared?: Prepared): void {
@@ -134,9 +142,13 @@ export class Deployments {
 
   private track(work: () => Promise<void>): void {
     const task = work()
-      .catch((error: unknown) => this.workspace.server.warn(`Workspace ${this.workspace.name}: ${messageOf(error)}`))
+      .catch((error: unknown) => this.warn(error))
       .finally(() => this.background.delete(task));
     this.background.add(task);
+  }
+
+  private warn(error: unknown): void {
+    this.workspace.server.warn(`Workspace ${this.workspace.name}: ${messageOf(error)}`);
   }
 
   private reading<Result>(catalog: Catalog, work: (catalog: Catalog) => Promise<Result>): Promise<Result> {

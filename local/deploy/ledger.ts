@@ -1,5 +1,4 @@
 import { parseDatafile } from "../../sdk/datafile";
-import { tableColumns } from "../../sdk/schema/kafka-columns";
 import type { Store } from "../storage/store";
 import { catalogOf, type Catalog, type DeployedResource } from "../workspace/catalog";
 import { isoTimestamp } from "../workspace/stamps";
@@ -13,10 +12,10 @@ interface History {
   readonly records: readonly DeploymentRecord[];
 }
 
-/** Files are kept as text, so the folder's format does not depend on the model's. */
+/** Files are kept as text, and parsed again at each start. */
 interface StoredCatalog {
   readonly connected: boolean;
-  readonly resources: readonly Omit<DeployedResource, "model" | "columns">[];
+  readonly resources: readonly Omit<DeployedResource, "model">[];
 }
 
 export type Draft = Pick<DeploymentRecord, "method" | "autoPromote" | "changes" | "remarks">;
@@ -77,7 +76,7 @@ export class Ledger {
   }
 
   saveCatalog(id: string, { connected, resources }: Catalog): void {
-    const stored = resources.map((resource) => ({ ...resource, model: undefined, columns: undefined }));
+    const stored = resources.map((resource) => ({ ...resource, model: undefined }));
     this.store.set(CATALOG_PREFIX + id, { connected, resources: stored });
   }
 
@@ -88,11 +87,7 @@ export class Ledger {
     };
     const revive = (stored: StoredCatalog["resources"][number]): DeployedResource => {
       const { model } = resolveSecrets(parseDatafile(stored), stored.secrets);
-      return {
-        ...stored,
-        model,
-        ...(model.kind === "datasource" && { columns: tableColumns(model) }),
-      } as DeployedResource;
+      return { ...stored, model } as DeployedResource;
     };
     return catalogOf(resources.map(revive), connected);
   }

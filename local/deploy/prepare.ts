@@ -62,7 +62,7 @@ export async function prepare(workspace: Workspace, proposal: Proposal, feedback
     feedback.error(resource, `The datasource and its rows would be deleted. ${NEEDS_FLAG}`);
   }
 
-  const catalog = assemble(candidates, fills, workspace.tables, proposal.connected);
+  const catalog = await assemble(candidates, fills, workspace.tables, proposal.connected);
   const touched = [...deleted, ...candidates.filter(({ state }) => state !== "unchanged")].map(({ name }) => name);
   const prepared = await new Rehearsal({ workspace, catalog, lineage: after, feedback }).run(fills, new Set(touched));
   warnOfIdleLinks(workspace, catalog, candidates, feedback);

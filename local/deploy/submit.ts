@@ -1,6 +1,7 @@
 import type { Workspace } from "../workspace/workspace";
 import type { DeploymentRecord } from "./deployment";
 import { Feedback } from "./feedback";
+import { keyOfProposal } from "./last-check";
 import { prepare, type Proposal } from "./prepare";
 import { NO_CHANGES, type Changes } from "./project/changes";
 
@@ -44,11 +45,14 @@ async function admit(workspace: Workspace, submission: Submission): Promise<Outc
     return outcome("failed", NO_CHANGES);
   }
 
-  const { changes, prepared } = await prepare(workspace, submission, feedback);
+  const key = keyOfProposal(workspace, submission);
+  const recalled = deployments.lastCheck.take(key);
+  feedback.remarks.push(...(recalled?.remarks ?? []));
+  const { changes, prepared } = recalled ?? (await prepare(workspace, submission, feedback));
   if (!prepared) return outcome(feedback.failed ? "failed" : "no_changes", changes);
   const accepted = outcome("success", changes);
   if (check) {
-    await workspace.tables.drop(...prepared.tables);
+    deployments.lastCheck.keep({ key, changes, prepared, remarks: feedback.remarks });
     return accepted;
   }
   deployments.start(accepted.record, prepared);

@@ -53,7 +53,13 @@ const BASE_SETTINGS: Settings = {
   max_query_size: 8_000_000,
   max_ast_elements: 500_000,
   max_expanded_ast_elements: 5_000_000,
+  // This ClickHouse is stricter than Tinybird's, where projects that need these are at work.
   allow_suspicious_low_cardinality_types: 1,
+  allow_suspicious_types_in_group_by: 1,
+  allow_suspicious_types_in_order_by: 1,
+  joined_subquery_requires_alias: 0,
+  // A table's columns are its datafile's, by name.
+  flatten_nested: 0,
   output_format_json_quote_64bit_integers: 0,
 };
 

@@ -30,10 +30,14 @@ export class SessionPool {
     const index = this.idle.findLastIndex((entry) => entry.setup === setup);
     const session = (index === -1 ? undefined : this.idle.splice(index, 1)[0]?.session) ?? this.open(setup);
     try {
-      return await work(session);
-    } finally {
+      const result = await work(session);
       this.idle.push({ setup, session });
       if (this.idle.length > MAX_IDLE_SESSIONS) this.idle.shift()?.session.close();
+      return result;
+    } catch (error) {
+      // A connection keeps the output of a query that failed half-way, and would put it before the next one's.
+      session.close();
+      throw error;
     }
   }
 

@@ -202,7 +202,7 @@ describe("validation", () => {
       { "top.pipe": endpoint("SELECT nope FROM events") },
       /^Pipe top.pipe: .*`nope`.*FROM events .*UNKNOWN_IDENTIFIER/s,
     ],
-    ["a syntax error", { "top.pipe": endpoint("SELECT 1 +") }, /^Pipe top.pipe: .*SYNTAX_ERROR/s],
+    ["a syntax error", { "top.pipe": endpoint("SELECT 1 +") }, /^Pipe top.pipe: Syntax error/],
     ["an unknown table", { "top.pipe": endpoint("SELECT 1 FROM evnts") }, /'evnts' not found.*events/],
     [
       "a bad node that nothing reads",
@@ -301,6 +301,35 @@ describe("validation", () => {
       level: "WARNING",
       message: expect.stringMatching(/not checkable/),
     });
+  });
+
+  test("takes definitions that only recent ClickHouse refuses, and a column typed by its default", async () => {
+    await workspace.deploy({
+      "seen.datasource": landing(["id UInt8", "at DateTime64(3) DEFAULT ''", "data JSON", "next DEFAULT id + 1"]),
+      "states.datasource": table(
+        ["k String", "label String", "n AggregateFunction(count)"],
+        'ENGINE "AggregatingMergeTree"',
+      ),
+      "kinds.pipe": endpoint("SELECT data.kind AS kind FROM seen GROUP BY kind ORDER BY kind"),
+    });
+    await workspace.ingest("seen", [{ id: 1, data: {} }]);
+    expect(await workspace.sql("SELECT at, next FROM seen")).toEqual([{ at: "1970-01-01 00:00:00.000", next: 2 }]);
+    expect((await workspace.call("GET", "/v0/datasources/seen")).schema.columns.at(-1).type).toBe("UInt16");
+  });
+
+  test("a deploy after a check sees what happened in between", async () => {
+    const project = { ...COUNTED_WIDER, "same.pipe": endpoint("%\nSELECT 1 WHERE 'v' = {{ tb_secret('KEY') }}") };
+    const check = async () => (await workspace.submit(project, { check: "true" })).json.result;
+    await workspace.deploy(COUNTED);
+    await workspace.call("POST", "/v0/variables", { form: { name: "KEY", value: "v" } });
+    expect(await check()).toBe("success");
+    await workspace.call("DELETE", "/v0/variables/KEY");
+    expect(await check()).toBe("failed");
+    await workspace.call("POST", "/v0/variables", { form: { name: "KEY", value: "v" } });
+    expect([await check(), await check()]).toEqual(["success", "success"]);
+    await workspace.ingest("events", events(0, 3));
+    await workspace.deploy(project);
+    expect(await workspace.sql(TALLY)).toEqual(tally(3));
   });
 
   test("refuses a part that it would otherwise have to skip", async () => {

@@ -1,5 +1,6 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { startServer, type Json, type ProjectFiles, type TestServer, type Workspace } from "../support/local-server";
-import { COUNTED, COUNTED_WIDER, events, forward, landing, table, TALLY, tally, view } from "./datafiles";
+import { COUNTED, COUNTED_WIDER, events, forward, landing, pipe, table, TALLY, tally, view } from "./datafiles";
 
 let server: TestServer;
 let workspace: Workspace;
@@ -161,6 +162,51 @@ describe("the method", () => {
       "all_users <- all_users_mv",
     );
     expect([await counted(), await counted("all_users")]).toEqual([10, 10]);
+  });
+
+  test.each([
+    [
+      "a union",
+      "SELECT user, toUInt64(1) AS n FROM events UNION ALL SELECT 'all' AS user, toUInt64(1) AS n FROM events",
+      2,
+    ],
+    [
+      "a common table expression",
+      "WITH seen AS (SELECT user FROM events) SELECT user, count() AS n FROM seen GROUP BY user",
+      1,
+    ],
+    ["a join", "SELECT user, n FROM events JOIN weights USING user", 5],
+  ])("a view with %s counts backfilled, staged and later rows alike", async (_, sql, each) => {
+    const base = { ...source([ID, USER]), "weights.datasource": landing(["user String", "n UInt64"]) };
+    await begin(base);
+    await workspace.ingest(
+      "weights",
+      ["u0", "u1", "u2"].map((user) => ({ user, n: 5 })),
+    );
+    const id = await stage({ ...base, ...totals(), "totals_mv.pipe": view(sql, "totals") });
+    await workspace.ingest("events", events(6, 8));
+    await workspace.call("POST", `/v1/deployments/${id}/set-live`);
+    await workspace.ingest("events", events(8, 9));
+    expect(await counted()).toBe(9 * each);
+  });
+
+  test("a Kafka datasource keeps its meta columns through a forward query that does not name them", async () => {
+    const project = (type: string, ...lines: string[]) => ({
+      "stream.connection": "TYPE kafka\nKAFKA_BOOTSTRAP_SERVERS broker.example.com:9092\n",
+      ...source(
+        [`id ${type}`],
+        "KAFKA_CONNECTION_NAME stream",
+        "KAFKA_TOPIC events",
+        "KAFKA_GROUP_ID readers",
+        ...lines,
+      ),
+      "seed.pipe": pipe("SELECT 1 AS id, 41 AS __offset", "TYPE copy", "TARGET_DATASOURCE events"),
+    });
+    await workspace.deploy(project("UInt32"));
+    const { job } = await workspace.call("POST", "/v0/pipes/seed/copy");
+    while (/waiting|working/.test((await workspace.call("GET", job.job_url)).status)) await sleep(20);
+    await workspace.deploy(project("String", forward("SELECT toString(id) AS id -- as text")));
+    expect(await workspace.sql("SELECT id, __offset FROM events")).toEqual([{ id: "1", __offset: 41 }]);
   });
 
   test("the last of equal keys still wins after a rewrite", async () => {

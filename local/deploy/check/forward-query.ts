@@ -5,7 +5,7 @@ import { significantTokens } from "../../../sdk/schema/sql/tokenize";
 import { UserError } from "../../../sdk/schema/user-error";
 import type { Engine } from "../../engine/engine";
 import type { DeployedDatasource } from "../../workspace/catalog";
-import { describe, lacking } from "./describe";
+import { checkTypes, describe, lacking } from "./columns";
 
 const CLAUSES = /^(FROM|WHERE|PREWHERE|HAVING|LIMIT|UNION|INTERSECT|SETTINGS|DISTINCT)$/i;
 
@@ -29,14 +29,8 @@ export async function checkForwardQuery(
   if (missing)
     throw new UserError(`The FORWARD_QUERY must give every column of the new schema, and lacks the ${missing}.`);
 
-  const select = over([list, ...carried].join("\n, "));
-  const columns = next.columns.map(({ name }) => quoteIdentifier(name));
-  // With no rows, this only asks whether each type can become the new one.
-  await engine.insert({
-    table: next.table,
-    source: `SELECT ${columns.join(", ")} FROM (${select(live.table)} LIMIT 0)`,
-  });
-  return select;
+  await checkTypes(engine, given, next);
+  return over([list, ...carried].join("\n, "));
 }
 
 /** The query without a final semicolon. Throws unless it is a bare SELECT list that keeps every row. */

@@ -1,7 +1,7 @@
 import { didYouMean } from "../../../sdk/schema/closest";
 import type { PipeModel } from "../../../sdk/schema/model";
 import { secretReferences } from "../../../sdk/schema/secret";
-import { quoteIdentifier, quoteString } from "../../../sdk/schema/sql/quote";
+import { quoteString } from "../../../sdk/schema/sql/quote";
 import { fullName, type TableReference } from "../../../sdk/schema/sql/table-references";
 import { UserError } from "../../../sdk/schema/user-error";
 import { compilePipe, lintPipe } from "../../../sdk/template";
@@ -15,7 +15,7 @@ import { quarantineColumns } from "../../workspace/quarantine";
 import type { Workspace } from "../../workspace/workspace";
 import type { Feedback } from "../feedback";
 import type { Lineage } from "../project/lineage";
-import { describe, type Column } from "./describe";
+import { describe, emptyTable, type Column } from "./columns";
 
 export interface CheckContext {
   readonly workspace: Workspace;
@@ -88,8 +88,7 @@ export class PipeChecker {
       source.kind === "quarantine" ? this.context.catalog.datasources.get(source.datasource) : undefined;
     if (!quarantined) return tableOf(source);
     // An empty stand-in, since a check must leave no table behind.
-    const structure = quarantineColumns(quarantined).map(({ name, type }) => `${quoteIdentifier(name)} ${type}`);
-    return `null(${quoteString(structure.join(", "))})`;
+    return emptyTable(quarantineColumns(quarantined));
   }
 
   private sourceOf(reference: TableReference): Source {

@@ -2,13 +2,13 @@ import { fullName } from "../../../sdk/schema/sql/table-references";
 import { UserError } from "../../../sdk/schema/user-error";
 import { notSupported } from "../../http/http-error";
 import { catalogOf, type DeployedDatasource, type DeployedPipe, type DeployedView } from "../../workspace/catalog";
-import { createTable } from "../migrate/ddl";
+import { columnList, createTable } from "../migrate/ddl";
 import { fillOrder, type Fill, type Fills } from "../migrate/decide";
 import type { CheckedView, Step } from "../migrate/step";
 import { inParallel } from "../pace";
 import type { Prepared } from "../prepare";
 import type { View } from "../project/lineage";
-import { lacking, type Column } from "./describe";
+import { checkTarget, type Column } from "./columns";
 import { checkForwardQuery } from "./forward-query";
 import { PipeChecker, type CheckContext } from "./pipe-checker";
 
@@ -88,12 +88,12 @@ export class Rehearsal {
   }
 
   private async checkPipe(pipe: DeployedPipe): Promise<void> {
-    const { catalog, lineage } = this.context;
+    const { workspace, catalog, lineage } = this.context;
     const { role } = pipe.model;
     const view = lineage.views.find((each) => each.pipe === pipe.model);
     const columns = await this.pipes.check(pipe);
     const target = "datasource" in role ? catalog.datasources.get(role.datasource) : undefined;
-    if (target && columns) checkColumns(columns, target, role.kind === "materialized");
+    if (target && columns) await checkTarget(workspace.engine, columns, target, role.kind === "materialized");
     if (view && target) this.views.set(pipe.name, await this.checkView(view, target, columns));
   }
 
@@ -116,8 +116,9 @@ export class Rehearsal {
         const name = fullName(reference);
         return name === source.name ? table : (catalog.datasources.get(name)?.table ?? name);
       });
+    // Of a UNION that is not in a subquery, ClickHouse would run only the first part.
     const create = (name: string, from: string): string =>
-      `CREATE MATERIALIZED VIEW ${name} TO ${target.table} AS\n${select(from)}`;
+      `CREATE MATERIALIZED VIEW ${name} TO ${target.table} AS SELECT ${columnList(columns)} FROM (\n${select(from)}\n)`;
     // Tried on a source that takes no rows, so that it writes none.
     const [trial, standIn] = [workspace.tables.newName(view.pipe.name), workspace.tables.newName(source.name)];
     const isLive = !this.created.includes(source.table);
@@ -145,20 +146,4 @@ export class Rehearsal {
         : await checkForwardQuery(workspace.engine, fill.query, live, datasource);
     return { kind: "forward", datasource, select };
   }
-}
-
-/** A copy may leave columns to their defaults; a view only those that have one. */
-function checkColumns(columns: readonly Column[], target: DeployedDatasource, isView: boolean): void {
-  const extra = lacking(columns, target.columns);
-  const missing = isView
-    ? lacking(
-        target.model.columns.filter((column) => column.default === undefined),
-        columns,
-      )
-    : undefined;
-  const problems = [
-    ...(extra ? [`Its query gives the ${extra}, which the datasource ${target.name} does not have.`] : []),
-    ...(missing ? [`Its query does not give the ${missing} of the datasource ${target.name}.`] : []),
-  ];
-  if (problems.length > 0) throw new UserError(problems.map((message) => ({ message })));
 }

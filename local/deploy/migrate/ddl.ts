@@ -10,11 +10,19 @@ import { fragment } from "./fragment";
 /** Settings that would put a table's files somewhere else. */
 const STORAGE_SETTINGS = /^[`"]?(disk|storage_policy|table_disk)\b/i;
 
+/** Recent ClickHouse refuses definitions that its earlier versions took, and that real projects have. */
+const LENIENCY = [
+  "allow_dimensions_outside_sorting_key = 1",
+  "allow_summing_columns_in_partition_or_order_key = 1",
+  "allow_floating_point_partition_key = 1",
+  "allow_suspicious_indices = 1",
+];
+
 /** The statement that creates a datasource's table. */
 export function createTable(table: string, model: DatasourceModel): string {
   const stored = model.engine.type !== "Null";
   const parts = [...tableColumns(model).map(columnSql), ...(stored ? model.indexes.map(indexSql) : [])];
-  return `CREATE TABLE ${table} (${parts.join(", ")}) ENGINE = ${engineSql(model.engine, REMEMBER_BLOCKS)}`;
+  return `CREATE TABLE ${table} (${parts.join(", ")}) ENGINE = ${engineSql(model.engine, REMEMBER_BLOCKS, ...LENIENCY)}`;
 }
 
 /** The statements that take a table from its live definition to `model`, in order. */
@@ -56,7 +64,10 @@ function mentions(expression: string, column: string): boolean {
   return significantTokens(expression).some(({ text }) => unquote(text) === column);
 }
 
-function columnSql({ name, type, default: fallback, codec }: ColumnModel): string {
+/** A column as CREATE and ALTER take it. */
+export function columnSql({ name, type, default: written, codec }: ColumnModel): string {
+  // Earlier versions of ClickHouse read an empty string as the epoch.
+  const fallback = written?.trim() === "''" && /^DateTime/i.test(type) ? "0" : written;
   const parts = [
     quoteIdentifier(name),
     fragment(type),
