@@ -11,7 +11,8 @@ const DEFAULT_BATCH_BYTES = 4e6;
 const DEFAULT_FLUSH_INTERVAL = 1000;
 /** Below this a request fits one packet anyway. */
 const COMPRESS_ABOVE = 1024;
-const NEWLINE = 10;
+/** Text becomes bytes in this many parts a batch. Strings that die young cost the garbage collector nothing. */
+const PARTS_PER_BATCH = 256;
 
 /** Collects rows into batches and sends them in the background. */
 export interface Writer<Row> {
@@ -47,7 +48,10 @@ function createBatcher(settings: Settings<WriterOptions>, datasource: Datasource
   /** The batches that have not been answered, oldest first. None of them rejects. */
   const pending: Promise<unknown>[] = [];
   let totals: IngestResult = { successful_rows: 0, quarantined_rows: 0 };
-  let buffer = "";
+  /** The batch that is filling: its bytes so far, their count, and the rows since. */
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  let text = "";
   let count = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let failed: TinybirdError | undefined;
@@ -75,16 +79,28 @@ function createBatcher(settings: Settings<WriterOptions>, datasource: Datasource
   };
 
   const dispatch = (): void => {
-    clearTimeout(timer);
-    const bytes = new TextEncoder().encode(buffer);
-    buffer = "";
-    // The buffer was measured in characters, which may be up to three bytes each.
-    for (let start = 0, end; start < bytes.length; start = end) {
-      end = bytes.lastIndexOf(NEWLINE, start + maxBatchBytes - 1) + 1;
-      if (end <= start) end = bytes.indexOf(NEWLINE, start) + 1;
-      const sent = send(bytes.subarray(start, end), pending.at(-concurrency)).catch(fail);
-      pending.push(Promise.all([sent, pending.at(-1)]).then(() => void pending.shift()));
-    }
+    timer = void clearTimeout(timer);
+    if (size === 0) return;
+    const bytes = new Uint8Array(size);
+    for (const part of parts.splice(0).reverse()) bytes.set(part, (size -= part.length));
+    const sent = send(bytes, pending.at(-concurrency)).catch(fail);
+    pending.push(Promise.all([sent, pending.at(-1)]).then(() => void pending.shift()));
+  };
+
+  /** Moves the text into the batch, or into the next one when it does not fit. Says whether a batch went out. */
+  const pack = (): boolean => {
+    const part = new TextEncoder().encode(text);
+    const full = size + part.length > maxBatchBytes;
+    if (full) dispatch();
+    parts.push(part);
+    size += part.length;
+    text = "";
+    return full;
+  };
+
+  const dispatchAll = (): void => {
+    pack();
+    dispatch();
   };
 
   const settle = async (): Promise<void> => {
@@ -106,14 +122,13 @@ function createBatcher(settings: Settings<WriterOptions>, datasource: Datasource
     add(row) {
       if (failed) return settle();
       const line = encodeRow(row, count++, datasource, settings.validate);
-      const full = buffer.length + line.length > maxBatchBytes;
-      if (full) dispatch();
-      if (!buffer && flushInterval) timer = setTimeout(dispatch, flushInterval);
-      buffer += line;
+      const full = text.length + line.length > maxBatchBytes / PARTS_PER_BATCH && pack();
+      text += line;
+      if (flushInterval) timer ??= setTimeout(dispatchAll, flushInterval);
       return full || pending.length > concurrency + 1 ? catchUp() : undefined;
     },
     async flush() {
-      dispatch();
+      dispatchAll();
       await settle();
       const result = totals;
       totals = { successful_rows: 0, quarantined_rows: 0 };

@@ -87,7 +87,10 @@ export interface IngestOptions extends QueryOptions, QuarantineOptions {
 }
 
 export interface WriterOptions extends IngestOptions {
-  /** Takes over each failed batch, as NDJSON, and lets the writer go on. Without it, a failed batch stops the writer. */
+  /**
+   * Takes over each failed batch, as NDJSON, and lets the writer go on. Without it, a failed batch stops the writer.
+   * The writer waits for it, so it must not wait for the writer.
+   */
   onError?(error: TinybirdError, ndjson: string): void | Promise<void>;
 }
 

@@ -17,7 +17,7 @@ const events = defineDatasource("events", {
 const client = (options = {}) => createClient({ ...server.config, datasources: { events }, ...options });
 const numbered = (count: number) => Array.from({ length: count }, (_, n) => ({ n }));
 const sent = () => server.received.flatMap(({ lines }) => lines.map((line) => JSON.parse(line)));
-/** Holds ten of the first ten numbered rows. */
+/** Batches of ten rows of `{ n: 10 }`. */
 const TEN_ROWS = { maxBatchBytes: '{"n":10}\n'.length * 10 };
 
 /** Answers that wait until the test lets them go. */
@@ -123,7 +123,7 @@ describe("ingestBatch", () => {
   test("reports a source that throws, with what was stored before", async () => {
     const cause = new Error("The disk is gone");
     async function* broken() {
-      yield* Array(11).fill({ n: 10 });
+      yield* Array(15).fill({ n: 10 });
       await until(() => server.received.length === 1);
       throw cause;
     }
@@ -157,7 +157,7 @@ describe("ingestBatch", () => {
     await until(() => held.length === concurrency);
     await sleep(50);
     expect(server.received).toHaveLength(concurrency);
-    expect(produced).toBeLessThanOrEqual((concurrency + 3) * 10);
+    expect(produced).toBeLessThanOrEqual((concurrency + 4) * 10);
     held.reverse().forEach((release) => release());
     expect((await done).successful_rows).toBe(500);
   });
