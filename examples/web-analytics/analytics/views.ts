@@ -1,6 +1,9 @@
 import { defineMaterializedView, definePipe, node } from "pulumi-tinybird/sdk";
 import { actions, domains, pages, sessions, sources } from "./datasources";
 
+/** The host of a URL in the payload. ClickHouse's own `domain()` finds none in http://localhost. */
+const hostOf = (field: string): string => `extract(JSONExtractString(payload, '${field}'), '//(?:www[.])?([^/:?]+)')`;
+
 /** Not a table: the views and endpoints that read it inline its SQL. */
 export const hits = definePipe("analytics_hits", {
   description: "Events with their payload unpacked",
@@ -15,7 +18,7 @@ export const hits = definePipe("analytics_hits", {
           payload,
           ifNull(toString(session_id), '') AS session,
           if(tenant_id = '', JSONExtractString(payload, 'tenant_id'), tenant_id) AS tenant,
-          if(domain = '', domainWithoutWWW(JSONExtractString(payload, 'href')), domain) AS site,
+          if(domain = '', ${hostOf("href")}, domain) AS site,
           lower(JSONExtractString(payload, 'user-agent')) AS agent
         FROM analytics_events`,
     }),
@@ -32,7 +35,7 @@ export const hits = definePipe("analytics_hits", {
           site AS domain,
           JSONExtractString(payload, 'pathname') AS pathname,
           JSONExtractString(payload, 'location') AS location,
-          domainWithoutWWW(JSONExtractString(payload, 'referrer')) AS referrer,
+          ${hostOf("referrer")} AS referrer,
           JSONExtractString(payload, 'customer_tier') AS tier,
           multiIf(
             match(agent, 'bot|crawl|spider'), 'Bot',

@@ -40,10 +40,13 @@ export function trendChart(days: Day[]): HTMLElement {
     svg("text", { x: PLOT.left - 8, y: y(value) + 4, "text-anchor": "end" }, count(value)),
   ]);
   const areas = SERIES.flatMap(([key], index) => {
-    const d = `M${days.map((day, position) => `${x(position)},${y(day[key])}`).join("L")}`;
+    const points = days.map((day, position) => `${x(position)},${y(day[key])}`);
+    const style = color(index);
     return [
-      svg("path", { class: "area", style: color(index), d: `${d}V${floor}H${PLOT.left}Z` }),
-      svg("path", { class: "line", style: color(index), d }),
+      svg("path", { class: "area", style, d: `M${points.join("L")}V${floor}H${PLOT.left}Z` }),
+      svg("path", { class: "line", style, d: `M${points.slice(0, -1).join("L")}` }),
+      // Today is not over yet.
+      svg("path", { class: "line unfinished", style, d: `M${points.slice(-2).join("L")}` }),
     ];
   });
   const columns = days.flatMap(({ date, visits, pageviews }, index) => {
