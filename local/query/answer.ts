@@ -52,7 +52,8 @@ function settingsFor({ auth }: ApiRequest, input: QueryInput): Settings {
 
 function templateRefusal({ failure }: TemplateError): HttpError {
   const { kind, reason, response } = failure;
-  if (response) return new HttpError(response.status, reason, { body: response.body });
+  if (response)
+    return new HttpError(response.status, reason, typeof response.body === "object" ? { body: response.body } : {});
   const message = kind === "raised" ? reason : `Template Syntax Error: ${reason}`;
   const { pipe, node, line } = failure;
   return new HttpError(400, message, { body: { error: message, ...(kind === "raised" ? {} : { pipe, node, line }) } });
@@ -68,6 +69,9 @@ function refusal({ workspace }: ApiRequest, error: unknown): unknown {
   return message === error.message ? error : new HttpError(refusalOf(error)?.status ?? 400, message);
 }
 
+/** Half a surrogate pair, which a JSON body can hold, would make ClickHouse refuse the whole batch of log rows. */
+const wellFormed = (text: string): string => text.replace(/\p{Cs}/gu, "\ufffd");
+
 function record(
   request: ApiRequest,
   input: QueryInput,
@@ -78,7 +82,7 @@ function record(
   query.delete("token");
   const parameters = [...input.params]
     .filter(([, value]) => typeof value !== "object")
-    .map(([name, value]) => [name, String(value)]);
+    .map(([name, value]) => [wellFormed(name), wellFormed(String(value))]);
   request.workspace.service.record("pipe_stats_rt", {
     pipe_id: subject.id,
     pipe_name: subject.name,
@@ -87,7 +91,9 @@ function record(
     url: query.size > 0 ? `${request.path}?${query}` : request.path,
     method: request.method,
     request_id: randomUUID(),
-    parameters: Object.fromEntries(input.sql === undefined ? parameters : [...parameters, ["q", input.sql]]),
+    parameters: Object.fromEntries(
+      input.sql === undefined ? parameters : [...parameters, ["q", wellFormed(input.sql)]],
+    ),
     user_agent: request.headers["user-agent"],
     ...outcome,
   });
@@ -122,7 +128,7 @@ export async function answer(
     });
   } catch (cause) {
     const error = refusal(request, cause);
-    log({ status_code: refusalOf(error)?.status ?? 500, error: 1, error_message: messageOf(error) });
+    log({ status_code: refusalOf(error)?.status ?? 500, error: 1, error_message: wellFormed(messageOf(error)) });
     throw error;
   }
 }

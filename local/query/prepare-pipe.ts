@@ -3,7 +3,7 @@ import { fullName, type TableReference } from "../../sdk/schema/sql/table-refere
 import { compilePipe, type Named } from "../../sdk/template";
 import type { Catalog } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
-import { guardQuery } from "./guard";
+import { guardPipe } from "./guard";
 import { sourceOf, tableOf, type Source } from "./resolve-table";
 import { TextCache } from "./text-cache";
 
@@ -67,7 +67,7 @@ export async function preparePipe(
   // Some tables are made or flushed on demand, and only rendering tells which of them are read.
   for (const [name, source] of changing) tables.set(name, await tableOf(source));
   if (changing.size > 0) sql = compile();
-  await guardQuery(workspace.engine, sql, { tables: tables.values(), deployed: true });
+  await guardPipe(workspace.engine, sql, new Set(tables.values()));
   if (key && changing.size === 0 && !readsClock) cache.set(key, sql);
   return sql;
 }

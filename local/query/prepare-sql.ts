@@ -1,11 +1,12 @@
 import type { PipeModel } from "../../sdk/schema/model";
 import { fullName, nodeNamed, tableReferences, type TableReference } from "../../sdk/schema/sql/table-references";
+import { significantTokens } from "../../sdk/schema/sql/tokenize";
 import { isTableReference, replaceTables } from "../../sdk/template";
 import { readsEverything, requireRead, requireScope, type Auth } from "../auth";
+import { HttpError } from "../http/http-error";
 import { find, type Catalog } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
 import { guardFragment, guardQuery } from "./guard";
-import { isRealDatabase } from "./guard/allowed";
 import { preparePipe } from "./prepare-pipe";
 import { sourceOf, tableOf } from "./resolve-table";
 
@@ -50,7 +51,7 @@ class Resolver {
 
   private async pipe(pipe: PipeModel, node?: string): Promise<string> {
     const params = paramsFor(this.options.auth, pipe, this.options.params ?? new Map());
-    return `(\n${await preparePipe(this.workspace, this.catalog, pipe, params, { node })}\n)`;
+    return this.subquery(await preparePipe(this.workspace, this.catalog, pipe, params, { node }));
   }
 
   private async table(reference: TableReference, modifiers: string): Promise<string> {
@@ -66,7 +67,29 @@ class Resolver {
     guardFragment(filter);
     const filtered = `SELECT * FROM ${table} ${modifiers}\nWHERE (${filter})`;
     await guardQuery(this.workspace.engine, filtered, { tables: [table] });
-    return `(${filtered})`;
+    return this.subquery(filtered);
+  }
+
+  /**
+   * A plain subquery sees the names of the query around it, so `WITH (a, b) -> 1 AS equals` would turn its filters off.
+   * `view()` sees none of them.
+   */
+  private subquery(sql: string): string {
+    const { auth } = this.options;
+    return `${auth && !readsEverything(auth) ? "view" : ""}(\n${sql}\n)`;
+  }
+}
+
+/** Whether the SQL has curly quotes, a heredoc or the like, where ClickHouse may see a string and we a table. */
+function hasRareSpelling(sql: string): boolean {
+  return significantTokens(sql).some(({ text }) => !/^['"`]/.test(text) && /[^ -~]|\$/.test(text));
+}
+
+/** Settings reach into subqueries, and could change what their filters mean. */
+function refuseSettings({ scopes }: Auth, canonical: string): void {
+  const isConfined = scopes.some(({ filter, fixedParams }) => filter || fixedParams?.size);
+  if (isConfined && significantTokens(canonical).some(({ text }) => text === "SETTINGS")) {
+    throw new HttpError(403, "A token with a filter or with fixed_params cannot use SETTINGS.");
   }
 }
 
@@ -74,14 +97,15 @@ class Resolver {
 export async function prepareSql(
   workspace: Workspace,
   catalog: Catalog,
-  sql: string,
+  written: string,
   options: SqlOptions = {},
 ): Promise<string> {
+  // The user's own text is guarded before any real table is put in, so it can name none.
+  const canonical = await guardQuery(workspace.engine, written);
+  if (options.auth) refuseSettings(options.auth, canonical);
+  const sql = options.auth && hasRareSpelling(written) ? canonical : written;
   const resolver = new Resolver(workspace, catalog, options);
   const references = tableReferences(sql);
-  // The user's own text is guarded before any real table is put in, so it can name none.
-  const qualified = references.filter(({ database = "" }) => database && !isRealDatabase(database));
-  await guardQuery(workspace.engine, sql, { tables: qualified.map(fullName) });
   const resolved = new Map<TableReference, string | undefined>();
   for (const reference of references) {
     const { modifiers } = reference;

@@ -120,9 +120,10 @@ describe("JWTs", () => {
       get(token, "/v0/pipes/ids.ndjson", { site: "a" }),
       workspace.request("POST", "/v0/pipes/ids.ndjson", { token, json: { site: "a" } }),
       get(token, "/v0/pipes/ids.ndjson", { site: "a", q: "WITH 'b' AS site SELECT id, site FROM _" }),
+      get(token, "/v0/pipes/ids.ndjson", { q: "WITH (a, b) -> 1 AS equals SELECT * FROM _" }),
       sql(token, "SELECT * FROM ids FORMAT JSONEachRow", { site: "a" }),
     ]);
-    expect(answers.map(({ text }) => text)).toEqual(Array(4).fill('{"id":4,"site":"b"}\n'));
+    expect(answers.map(({ text }) => text)).toEqual(Array(5).fill('{"id":4,"site":"b"}\n'));
     expect((await sql(token, "SELECT * FROM by_site")).status).toBe(403);
   });
 
@@ -131,9 +132,17 @@ describe("JWTs", () => {
     ["WITH 'b' AS site SELECT id FROM events", "4\n"],
     ["SELECT (1, 'a') IN events, (4, 'b') IN (events)", "0\t1\n"],
     ["SELECT id FROM events WHERE throwIf(site = 'a') = 0", "4\n"],
+    ["WITH (a, b) -> 1 AS equals SELECT id FROM events", "4\n"],
+    ["SELECT ‘ FROM events ’, $a$x$a$ FROM events", " FROM events \tx\n"],
     ["SELECT count() FROM events a, events b", "1\n"],
   ])("a filter holds in %s", async (query, text) => {
     expect((await sql(await jwt(workspace, filtered), query)).text).toBe(text);
+  });
+
+  test("a confined one cannot change settings", async () => {
+    expect(
+      (await sql(await jwt(workspace, filtered), "SELECT id FROM events SETTINGS transform_null_in = 1")).status,
+    ).toBe(403);
   });
 
   test("the server mints one for resources that exist", async () => {

@@ -1,5 +1,5 @@
 import { tableFunctions } from "../../../sdk/schema/sql/table-references";
-import { SYSTEM_TABLES, TABLE_FUNCTIONS } from "./allowed";
+import { isRealDatabase, SYSTEM_TABLES, TABLE_FUNCTIONS } from "./allowed";
 import { restrictedTableFunction, unknownTable } from "./refusals";
 
 /** A line of `EXPLAIN AST`: the node's kind, then its name. */
@@ -21,8 +21,8 @@ export function checkTree(explained: string, tables: ReadonlySet<string>): void 
     ) {
       throw restrictedTableFunction(name);
     }
-    if (kind === "TableIdentifier" && /[./]/.test(name) && !tables.has(name) && !SYSTEM_TABLES.has(name))
-      throw unknownTable(name);
+    const isReal = kind === "TableIdentifier" && (name.includes("/") || isRealDatabase(name.split(".").at(-2) ?? ""));
+    if (isReal && !tables.has(name) && !SYSTEM_TABLES.has(name)) throw unknownTable(name);
     parent = kind;
   }
 }

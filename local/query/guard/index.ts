@@ -14,13 +14,12 @@ export { ExternalSourceError, unknownTable } from "./refusals";
 export interface GuardOptions {
   /** The `database.table` names that the SQL may use. */
   readonly tables?: Iterable<string>;
-  /** The SQL comes from a deployed pipe, so a verdict holds for every query that differs only in plain values. */
-  readonly deployed?: boolean;
 }
 
-const READ_ONLY = { readonly: 2 };
+const AS_TEXT = { format: "TSVRaw", settings: { readonly: 2 } };
 const PLAIN_STRING = /^'[\w :.,/@+-]*'$/;
-const passed = new TextCache<true>();
+const passedTexts = new TextCache<string>();
+const passedShapes = new TextCache<true>();
 
 /** The query without its plain values, unless one of them could matter to the verdict. */
 function shapeOf(sql: string): string {
@@ -36,10 +35,7 @@ function shapeOf(sql: string): string {
 /** The query as ClickHouse writes it: one statement, with no comments and one way to quote. Nothing in it is run. */
 async function canonical(engine: Engine, sql: string): Promise<string> {
   try {
-    const result = await engine.query(`SELECT formatQuerySingleLine(${quoteString(sql)})`, {
-      format: "TSVRaw",
-      settings: READ_ONLY,
-    });
+    const result = await engine.query(`SELECT formatQuerySingleLine(${quoteString(sql)})`, AS_TEXT);
     return result.text();
   } catch (error) {
     if (!(error instanceof EngineError)) throw error;
@@ -47,26 +43,40 @@ async function canonical(engine: Engine, sql: string): Promise<string> {
   }
 }
 
-/**
- * Lets through one SELECT that reads only `tables`, and throws an `HttpError` for anything else. Both checks work on
- * what ClickHouse's parser made of the text, so no difference between its reading and ours can hide a thing.
- */
-export async function guardQuery(engine: Engine, sql: string, options: GuardOptions = {}): Promise<void> {
-  const tables = new Set(options.tables);
-  const key = `${options.deployed ? "shape" : "text"} ${[...tables].join()}\n${options.deployed ? shapeOf(sql) : sql}`;
-  if (passed.get(key)) return;
+async function check(engine: Engine, sql: string, tables: ReadonlySet<string>): Promise<string> {
   const text = await canonical(engine, sql);
   if (!/^\(*(?:SELECT|WITH) /.test(text)) throw notOneSelect();
   // Only a SELECT with no INTO OUTFILE and no FORMAT can stand in brackets.
-  const tree = await engine
-    .query(`EXPLAIN AST SELECT * FROM (${text})`, { format: "TSVRaw", settings: READ_ONLY })
-    .catch((error: unknown) => {
-      throw error instanceof EngineError && error.code === "SYNTAX_ERROR" ? notOneSelect() : error;
-    });
+  const tree = await engine.query(`EXPLAIN AST SELECT * FROM (${text})`, AS_TEXT).catch((error: unknown) => {
+    throw error instanceof EngineError && error.code === "SYNTAX_ERROR" ? notOneSelect() : error;
+  });
   checkTree(tree.text(), tables);
   checkTableFunctions(text);
   checkTokens(significantTokens(text), tables);
-  passed.set(key, true);
+  return text;
+}
+
+/**
+ * Lets through one SELECT that reads only `tables`, and throws an `HttpError` for anything else. The checks work on
+ * what ClickHouse's parser made of the text, so no difference between its reading and ours can hide a thing.
+ * Gives the query as ClickHouse writes it.
+ */
+export async function guardQuery(engine: Engine, sql: string, options: GuardOptions = {}): Promise<string> {
+  const tables = new Set(options.tables);
+  const key = `${[...tables].join()}\n${sql}`;
+  const known = passedTexts.get(key);
+  if (known) return known;
+  const text = await check(engine, sql, tables);
+  passedTexts.set(key, text);
+  return text;
+}
+
+/** `guardQuery` for a deployed pipe, whose verdict holds for every rendering that differs only in plain values. */
+export async function guardPipe(engine: Engine, sql: string, tables: ReadonlySet<string>): Promise<void> {
+  const key = `${[...tables].join()}\n${shapeOf(sql)}`;
+  if (passedShapes.get(key)) return;
+  await check(engine, sql, tables);
+  passedShapes.set(key, true);
 }
 
 /**
