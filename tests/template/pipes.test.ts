@@ -19,6 +19,8 @@ describe("parameters", () => {
     ["{% if 1 %}{{Int8(x)}}{% else %}{{Int8(x)}}{% end %}", { type: "Int8", required: true }],
     ["{{Array(x, 'UInt8', '1,2')}}", { type: "Array", elementType: "UInt8", required: false, default: "1,2" }],
     ["{{Array(x, String, defined=False)}}", { type: "Array", elementType: "String", required: false }],
+    ["{{String(x)}} {{Int8(x)}}", { type: "Int8", required: true }],
+    ["{{day_diff('2030-01-01', x)}}", { type: "Date", required: true }],
     ["{{column(x, 'id')}}", { type: "column", required: false, default: "id" }],
     ["{{Boolean(x, false)}}", { type: "Boolean", required: false, default: false }],
     ["{{Int64(x, -9007199254740993)}}", { type: "Int64", required: false, default: "-9007199254740993" }],

@@ -1,4 +1,5 @@
 import type { JsonValue, ParamModel } from "../../schema/model";
+import { DATE_FUNCTIONS } from "../functions/date-functions";
 import { SCALAR_TYPES } from "../functions/scalar-types";
 import { toFlag, TYPE_FUNCTIONS } from "../functions/type-functions";
 import { fromJavaScript } from "../runtime/json";
@@ -8,6 +9,11 @@ import { constantOf, defaultOf, takesDefault, type ParamUse } from "./param-uses
 /** The time of the run, which Tinybird supplies when the caller does not. */
 export const JOB_TIMESTAMP = "job_timestamp";
 
+function dateTypeOf({ name, args, keywords }: Call): string | undefined {
+  if (!Object.hasOwn(DATE_FUNCTIONS, name) || args.length > 2 || keywords.size > 0) return undefined;
+  return name.includes("day") ? "Date" : "DateTime";
+}
+
 function typeOf(calls: readonly Call[]): Pick<ParamModel, "type" | "elementType"> {
   const names = calls.map((call) => (call.name === "bool" ? "Boolean" : call.name));
   const array = calls.find((call) => call.name === "Array");
@@ -16,8 +22,10 @@ function typeOf(calls: readonly Call[]): Pick<ParamModel, "type" | "elementType"
     const isKnown = typeof written === "string" && (SCALAR_TYPES.has(written) || written === "Boolean");
     return { type: "Array", elementType: isKnown ? written : "String" };
   }
-  const untyped = names.includes("column") ? "column" : names.includes("day_diff") ? "Date" : "String";
-  return { type: names.find((name) => TYPE_FUNCTIONS.has(name)) ?? untyped };
+  // Where several functions read a parameter, its value has to pass the strictest.
+  const strict =
+    names.find((name) => TYPE_FUNCTIONS.has(name) && name !== "String") ?? calls.map(dateTypeOf).find(Boolean);
+  return { type: strict ?? (names.includes("column") && !names.includes("String") ? "column" : "String") };
 }
 
 /** A default belongs to the parameter only if no place goes without one. */

@@ -1,4 +1,5 @@
 import type { JsonValue } from "../../schema/model";
+import { DATE_FUNCTIONS } from "../functions/date-functions";
 import { TYPE_FUNCTIONS } from "../functions/type-functions";
 import { toJson } from "../runtime/json";
 import type { Call, Chunk, Expression, Section, Template } from "../syntax/ast";
@@ -8,7 +9,7 @@ import { boundNames, descendantsOf, partsOf, tagsOf } from "../syntax/walk";
 export interface ParamUse {
   readonly name: string;
   readonly line: number;
-  /** The call that has the parameter as its first argument. */
+  /** The call that has the parameter as its subject, which is the first argument or either date. */
   readonly call?: Call;
   /** Whether rendering this place fails when the parameter is absent. */
   readonly needsValue: boolean;
@@ -87,7 +88,8 @@ function usesIn(expression: Expression, place: Place, how: Pick<ParamUse, "call"
       return expression.target.kind === "name" ? [] : inner(expression.target);
     case "call":
       return partsOf(expression).flatMap((part) => {
-        if (part === expression.args[0])
+        const subjects = expression.args.slice(0, Object.hasOwn(DATE_FUNCTIONS, expression.name) ? 2 : 1);
+        if (subjects.includes(part))
           return usesIn(part, place, { call: expression, needsValue: needsValue(expression) });
         return isLabel(expression, part) ? [] : inner(part);
       });
