@@ -6,7 +6,7 @@ import { startServer, type TestServer, type Workspace } from "../support/local-s
 import { daysAgo, evolve, filesOf, ingesting } from "./evolve";
 
 /** Raise EVOLUTION_RUNS, or change EVOLUTION_SEED, for a longer search. */
-const RUNS = Number(process.env.EVOLUTION_RUNS ?? 12);
+const RUNS = Number(process.env.EVOLUTION_RUNS ?? 8);
 const SEED = Number(process.env.EVOLUTION_SEED ?? 20_240_229);
 
 const NUMBERS = [

@@ -52,9 +52,9 @@ describe("a view and its target", () => {
     expect(said(plan([events, ...mirror], [wider, ...mirror]), "TB401")).toContain("yields country");
   });
 
-  test("Tinybird has the last word", () => {
-    const server = verdict({ datasources: { changed: ["totals"] } });
-    expect(plan(live, [events, totals("user String, total Int64, hits UInt64"), sums], { server }).blocked).toBe(false);
+  test("a mismatch that is live already stops nothing", () => {
+    const wider = totals("user String, total Int64, hits UInt64");
+    expect(codesIn(plan([events, wider, sums], [events, { ...wider, description: "new" }, sums]))).toEqual([]);
   });
 });
 

@@ -362,6 +362,12 @@ const MATERIALIZED: Record<string, Rule> = {
     finding: "info TB101",
     prints: "because the query of daily_mv changes",
   },
+  "a deduplicating source may have forgotten rows": {
+    live: [events(COLUMNS, engine("ReplacingMergeTree")), daily(), rollup()],
+    desired: [events(COLUMNS, engine("ReplacingMergeTree")), daily(WIDER), rollup()],
+    methods: { daily: "rebuild" },
+    finding: "warning TB101",
+  },
   "a changed pipe that the view reads rebuilds it": {
     live: [events(), daily(), pipe("hits", "SELECT * FROM events"), rollup(ROLLUP.replace("events", "hits"))],
     desired: [

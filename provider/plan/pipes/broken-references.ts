@@ -1,6 +1,6 @@
 import { tableColumns } from "../../../sdk/schema/kafka-columns";
 import type { DatasourceModel, PipeModel, ResourceModel } from "../../../sdk/schema/model";
-import { connectionOf, keyOf } from "../../../sdk/schema/project-model";
+import { connectionOf } from "../../../sdk/schema/project-model";
 import { unquote } from "../../../sdk/schema/sql/quote";
 import { tableFunctions } from "../../../sdk/schema/sql/table-references";
 import { significantTokens, type SqlToken } from "../../../sdk/schema/sql/tokenize";
@@ -82,7 +82,7 @@ function surelyReads({ after }: Context, pipe: PipeModel, source: DatasourceMode
 
 /** The error for reading a column that this plan drops or renames. It speaks only when it is sure. */
 export function removedColumns(context: Context, pipe: PipeModel): Finding[] {
-  const { before, after, input } = context;
+  const { before, after } = context;
   const tables = context.affected.has(pipe.name) ? after.dependencies(pipe) : [];
   const gone = tables.flatMap((table) => {
     const [live, desired] = [before.datasources.get(table), after.datasources.get(table)];
@@ -91,12 +91,10 @@ export function removedColumns(context: Context, pipe: PipeModel): Finding[] {
     return names.filter((name) => surelyReads(context, pipe, desired, name)).map((name) => `${table}.${name}`);
   });
   if (gone.length === 0) return [];
-  // Tinybird checks a template with no parameters, so it can accept a pipe that breaks with some.
-  const severity = input.server?.accepted && !input.foreign?.has(keyOf(pipe)) ? "warning" : "error";
   const fix = ownerNote(context, pipe, "Change its SQL in the same update.");
   return [
     finding(
-      severity,
+      "error",
       "readsRemovedColumn",
       `${pipe.name} reads ${listed(gone)}, which this plan drops or renames. ${fix}`,
     ),

@@ -1,4 +1,4 @@
-import type { ColumnModel, DatasourceModel } from "../../../sdk/schema/model";
+import type { ColumnModel, DatasourceModel, PipeModel } from "../../../sdk/schema/model";
 import { isNullable } from "../../../sdk/schema/sql/column-type";
 import { finding } from "../codes";
 import { isForeign, type Context } from "../context";
@@ -54,15 +54,25 @@ function unmatchedRenames({ desired, diff, handWritten }: Decision): Finding[] {
   });
 }
 
+/** A view saw every inserted row. A rebuild sees only those that its source still has. */
+function rebuildAdvice({ after }: Context, views: readonly PipeModel[]): Finding {
+  const sources = views.flatMap((view) => after.datasources.get(after.queryOf(view).source ?? "") ?? []);
+  const forgetful = sources.find(({ engine }) => /Replacing|Collapsing/.test(engine.type));
+  const message = "Its rows are computed again from what is upstream today.";
+  if (!forgetful)
+    return finding(
+      "info",
+      "rebuiltFromViews",
+      `${message} Rows since deleted there, or now filtered out, do not come back.`,
+    );
+  const caveat = `${forgetful.name} is a ${forgetful.engine.type}, so the versions it has merged away are left out.`;
+  return finding("warning", "rebuiltFromViews", `${message} ${caveat} Set keepRows: true if they matter.`);
+}
+
 function viewAdvice(context: Context, { desired, method, needs }: Decision): Finding[] {
   const views = context.after.writersOf(desired.name, "materialized");
   const findings: Finding[] = [];
-  if (method === "rebuild") {
-    const message = "Its rows are computed again from what is upstream today. Rows that a filter, a deletion or";
-    findings.push(
-      finding("info", "rebuiltFromViews", `${message} deduplication has since taken away do not come back.`),
-    );
-  }
+  if (method === "rebuild") findings.push(rebuildAdvice(context, views));
   if (method === "rebuild" && desired.backfill === "skip") {
     findings.push(
       finding("warning", "backfillSkipIgnored", "BACKFILL skip applies only at creation, so it is backfilled now."),

@@ -30,7 +30,8 @@ export interface Tables {
   readonly allowed: ReadonlySet<string>;
 }
 
-function withQuery(model: DatasourceModel, query: string | undefined): DatasourceModel {
+/** The datasource with another forward query, or with none. */
+export function withQuery(model: DatasourceModel, query: string | undefined): DatasourceModel {
   const { forwardQuery, ...rest } = model;
   if (forwardQuery === query) return model;
   return query === undefined ? rest : { ...rest, forwardQuery: query };

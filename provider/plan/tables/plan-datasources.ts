@@ -1,3 +1,4 @@
+import { keyOf } from "../../../sdk/schema/project-model";
 import { actionOf, isForeign, namesOf, undecidedFindings, type Context } from "../context";
 import { removedDependencies } from "../pipes/broken-references";
 import type { DatasourcePlan, Probe } from "../plan-types";
@@ -5,7 +6,7 @@ import { History } from "../risks/history-risk";
 import { weigh } from "../risks/weigh";
 import { decideBuild, decideTables } from "./decide";
 import { ingestionFindings, sharedGroupFindings } from "./ingestion";
-import { outlineChange, outlineCreate, outlineDrop, type Outline, type Tables } from "./outline";
+import { outlineChange, outlineCreate, outlineDrop, withQuery, type Outline, type Tables } from "./outline";
 
 function tablesOf(context: Context, allowed: ReadonlySet<string>): Tables {
   const decisions = context.input.method === "build" ? decideBuild(context) : decideTables(context);
@@ -28,6 +29,12 @@ export function planDatasources(
   const { before, after, input } = context;
   const tables = tablesOf(context, allowed);
   const sharedGroups = sharedGroupFindings(context);
+  // Planning saw live's values in the place of unknown ones. They are not what is to be deployed.
+  const undecided = new Map(
+    input.desired.datasources
+      .filter((model) => context.undecided.has(keyOf(model)))
+      .map((model) => [model.name, model]),
+  );
   const probes: Probe[] = [];
   const parts = namesOf(before.datasources, after.datasources).flatMap((name): DatasourcePlan[] => {
     const outline = outlineOf(tables, name);
@@ -47,6 +54,7 @@ export function planDatasources(
       {
         ...{ ...named, action, edits: [], causes: [], downstream: [], generated: false },
         ...rest,
+        deploy: rest.deploy && withQuery(undecided.get(name) ?? rest.deploy, rest.deploy.forwardQuery),
         forwardQuery: rest.deploy?.forwardQuery ?? null,
         losesData: verdict.losses.length > 0,
         losses: verdict.losses,
