@@ -14,7 +14,7 @@ export function isMainStack(stack: string): boolean {
 /** A legal branch name. One that had to be changed gets a suffix, so that `pr-1` and `pr.1` stay apart. */
 export function branchNameOf(stack: string): string {
   const words = stack.replace(/[^A-Za-z0-9]+/g, "_").replace(/^_|_$/g, "");
-  const legal = /^(?:\d|d_|$)/.test(words) || RESERVED.includes(words.toLowerCase()) ? `branch_${words}` : words;
+  const legal = /^(?:\d|d_|d?$)/.test(words) || RESERVED.includes(words.toLowerCase()) ? `branch_${words}` : words;
   if (legal === stack && legal.length <= LONGEST_NAME) return legal;
   return `${legal.slice(0, LONGEST_NAME - SUFFIX_LENGTH - 1).replace(/_$/, "")}_${digestOf(stack, SUFFIX_LENGTH)}`;
 }

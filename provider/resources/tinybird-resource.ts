@@ -11,15 +11,22 @@ export function loaderFor(type: ResourceType): string {
   return `exports.handler = () => require("module").createRequire(process.cwd() + "/.")("pulumi-tinybird/hooks").${type}`;
 }
 
+/** Self-managed backends all call their one organization "organization", and Pulumi's mocks throw for want of one. */
+function organizationPrefix(): string {
+  try {
+    return pulumi.getOrganization() === "organization" ? "" : `${pulumi.getOrganization()}/`;
+  } catch {
+    return "";
+  }
+}
+
 /**
  * Pulumi's host for dynamic providers, told only the stack's name. The default one stores the stack's whole config in
  * state, and hands that copy to `destroy`, where a token rotated since would be the old one.
  */
 class HookHost extends pulumi.ProviderResource {
   constructor() {
-    // Self-managed backends all call their one organization "organization".
-    const scope = pulumi.getOrganization() === "organization" ? "" : `${pulumi.getOrganization()}/`;
-    super("pulumi-nodejs", "tinybird", { "tinybird:stack": scope + pulumi.getStack() });
+    super("pulumi-nodejs", "tinybird", { "tinybird:stack": organizationPrefix() + pulumi.getStack() });
   }
 }
 
