@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { ChangedNames, ServerMessage, ServerVerdict, Severity } from "../plan/plan-types";
-import { redact } from "./redact";
+import { redactReply } from "./redact";
 
 const list = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
   z
@@ -69,7 +69,7 @@ function severityOf(level: Remark["level"]): Severity {
 
 function messagesOf(remarks: readonly Remark[]): ServerMessage[] {
   const messages = remarks.map((item): ServerMessage => {
-    const message = redact(item.message || item.error || "no reason given");
+    const message = redactReply(item.message || item.error || "no reason given");
     const key = keyIn(item.filename ?? item.resource ?? "") ?? keyIn(message);
     return { ...(key !== undefined && { key }), severity: severityOf(item.level), message };
   });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { unlessMissing, writeOnce } from "./api-error";
-import { conceal } from "./redact";
+import { concealInReplies } from "./redact";
 import type { TinybirdApi } from "./tinybird-api";
 
 const secretShape = z.object({ name: z.string(), updated_at: z.string().nullish() });
@@ -31,7 +31,7 @@ export function createSecret(api: TinybirdApi, name: string, value: string): Pro
 
 /** Sets the value, whether or not the secret exists. */
 export async function putSecret(api: TinybirdApi, name: string, value: string): Promise<SecretEntry> {
-  conceal(value);
+  concealInReplies(value);
   const body = new URLSearchParams({ value });
   return (await unlessMissing(api.json("PUT", pathOf(name), secretShape, { body }))) ?? createSecret(api, name, value);
 }

@@ -3,7 +3,7 @@ import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { z } from "zod";
 import { ApiError } from "./api-error";
 import { growingPause, limitTo } from "./pacing";
-import { conceal } from "./redact";
+import { conceal, redactReply } from "./redact";
 
 const CONCURRENT_REQUESTS = 12;
 const ATTEMPTS = 6;
@@ -84,7 +84,7 @@ export class TinybirdApi {
   refusal(method: Method, path: string, { status, text }: Reply): ApiError {
     const words = errorReply.safeParse(parseJson(text)).data?.error ?? text.trim().slice(0, 500);
     const advice = status === 403 ? `\nCheck that the token is an admin token of a workspace at ${this.host}.` : "";
-    return new ApiError(`Tinybird answered ${method} ${path} with ${status}: ${words}${advice}`, status);
+    return new ApiError(`Tinybird answered ${method} ${path} with ${status}: ${redactReply(words)}${advice}`, status);
   }
 
   /** The reply, whatever its status. A 429 is always sent again; other failures only when that is safe. */

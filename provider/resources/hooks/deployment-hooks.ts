@@ -12,7 +12,7 @@ import { fileParts } from "./change/request";
 import { type Audience, requireUnblocked, showChange } from "./change/show-change";
 import { checked, defineHooks } from "./define-hooks";
 import { log } from "./engine-log";
-import { releaseAll } from "./ownership";
+import { describeKeys, releaseAll } from "./ownership";
 import { ownedIn, projectIntent, refuseProtected } from "./project-intent";
 import { recordsDiffer, stateAfter } from "./project-state";
 import { removalIntent, requireDropConsent } from "./removal";
@@ -46,6 +46,19 @@ async function announce({ order, branch, prior }: ProjectRun): Promise<Target> {
   }
   await log("info", lines.join(" "), childUrn(order.owner, "Deployment"));
   return target;
+}
+
+/** A datasource is dropped by its own resource, which a refused `destroy` or `pulumi state delete` may have taken away. */
+async function warnOfUndropped(target: Target, { order, branch }: ProjectRun, state: DeploymentState): Promise<void> {
+  const left = Object.keys(state.leaving).filter(
+    (key) => key.endsWith(".datasource") && !run.wanted.has(slotOf(branch, key)),
+  );
+  if (left.length === 0) return;
+  const ids = await target.ids();
+  const live = left.filter((key) => ids.get(key) === state.leaving[key]);
+  const advice = "If Pulumi shows no delete for it, declare it again, run `pulumi up`, then remove it.";
+  if (live.length > 0)
+    await log("warning", `Still to be dropped: ${describeKeys(live)}. ${advice}`, childUrn(order.owner, "Deployment"));
 }
 
 /** Plans, prints, and stops when the plan is blocked. */
@@ -100,6 +113,7 @@ export const deployment = defineHooks<Sent, Stored, DeploymentState>({
     const target = await announce(project);
     if (!target.holds(state)) return plan(target, project).then(() => true);
 
+    await warnOfUndropped(target, project, state);
     const deployments = await listDeployments(target.api);
     const unfinished = (await findLeftovers(deployerFor(target, id), deployments)).map((leftover) => leftover.id);
     const settled = liveIdOf(deployments) === state.deploymentId && unfinished.join() === (state.stagedId ?? "");

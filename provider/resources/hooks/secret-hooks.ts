@@ -2,7 +2,7 @@ import { keyOf } from "../../../sdk/schema/project-model";
 import { secretReferences } from "../../../sdk/schema/secret";
 import { UserError } from "../../../sdk/schema/user-error";
 import { type LiveWorkspace, readWorkspace } from "../../api";
-import { conceal } from "../../api/redact";
+import { concealInReplies } from "../../api/redact";
 import { deleteSecret, NOTE_PREFIX, putSecret } from "../../api/secrets";
 import { type Order, PULUMI_UNKNOWN, type SecretState } from "../wire";
 import { checked, defineHooks } from "./define-hooks";
@@ -72,7 +72,7 @@ export const secret = defineHooks<Sent, Stored, SecretState>({
     const { name, value, branch } = sent;
     const order: SecretOrder = JSON.parse(sent.order);
     validate(sent);
-    if (value !== PULUMI_UNKNOWN) conceal(value);
+    if (value !== PULUMI_UNKNOWN) concealInReplies(value);
     orders.set(slot(sent), order);
     run.wanted.add(slot(sent));
     if (old && old.name !== name) {
