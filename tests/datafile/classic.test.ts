@@ -233,3 +233,17 @@ test("a Kafka sink loses its file options, and gets Classic's schedule", () => {
   });
   expect(conversions).toHaveLength(3);
 });
+
+test.each([
+  ["SELECT {{ Int8(n) }}", "SELECT {{ Int8(n) }}", 1],
+  [
+    "SELECT 1 {% if 'a=' = f(b=1) and c >= 2 %}, a = 1{% end %}",
+    "SELECT 1 {% if 'a=' == f(b=1) and c >= 2 %}, a = 1{% end %}",
+    2,
+  ],
+  ["SELECT '{{ text }}' -- {% if a = b %}", "SELECT '{{ text }}' -- {% if a = b %}", 0],
+])("%s with no %% before it", (sql, expected, changes) => {
+  const { pipes, conversions } = load({ "p.pipe": lines("NODE n", "SQL >", `    ${sql}`, "TYPE endpoint") });
+  expect(pipes[0]?.nodes).toEqual([{ name: "n", sql: expected, template: changes > 0 }]);
+  expect(conversions).toHaveLength(changes);
+});

@@ -94,6 +94,7 @@ describe("files as people save them", () => {
     ["UTF-32", Buffer.from([0xff, 0xfe, 0, 0, 65, 0, 0, 0])],
     ["not text", Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0, 0, 1, 2, 3, 4, 5])],
     ["mixes UTF-8", Buffer.concat([Buffer.from("# é\n"), Buffer.from([0x23, 0xe9, 0x0a])])],
+    ['x.datasource:2: datasource "x": The file is neither', Buffer.from("\n# \xcf\xf0\xe8\xe2\xe5\xf2", "latin1")],
     ["larger than 2 MiB", `${clean}${"#".repeat(2 * 1024 * 1024)}`],
   ])("refuses a file with the cause: %s", (cause, content) => {
     expect(loadOne(content).problems).toEqual([having(cause)]);

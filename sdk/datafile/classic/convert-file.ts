@@ -7,6 +7,7 @@ import { isEngineDirective } from "./classic-directives";
 import { convertDatasource } from "./convert-datasource";
 import { convertPipe } from "./convert-pipe";
 import { convertShared } from "./convert-shared";
+import { convertTemplate } from "./convert-template";
 import { type EnvironmentOptions, expandEnvironment } from "./environment";
 import { extractConnection, type InlineConnection } from "./inline-connections";
 import { type CredentialContext, hideSettingCredentials } from "./setting-credentials";
@@ -51,7 +52,10 @@ function pipeFile(file: SourceFile, directives: readonly Directive[], context: C
   );
   const { model, nodes } = parse(file, convertPipe(own, file.notes));
   if (model.kind !== "pipe") return { file, model, nodes };
-  const hidden = model.nodes.map((node, index) => hideSqlCredentials(node, nodes[index] ?? file.start, context));
+  const hidden = model.nodes.map((node, index) => {
+    const place = nodes[index] ?? file.start;
+    return hideSqlCredentials(convertTemplate(node, place, file.notes.convert), place, context);
+  });
   const pipe = Object.freeze({ ...model, nodes: hidden });
   return { file, model: pipe, nodes, viewTarget: viewTargetOf(pipe, directives.filter(isEngineDirective), file) };
 }

@@ -20,6 +20,8 @@ export interface Finding {
 /** The credentials found in one load. They leave it only through `onCredential`. */
 export class Vault {
   private readonly values = new Map<string, string>();
+  /** For each name that `freeName` was asked for, the name it gave to each value. */
+  private readonly numbered = new Map<string, Map<string, string>>();
 
   constructor(private readonly onCredential?: (secretName: string, value: string, isDefault: boolean) => void) {}
 
@@ -53,10 +55,10 @@ export class Vault {
 
   /** The name itself, or with a number when it already stands for another value. */
   freeName(name: string, value: string): string {
-    for (let count = 1; ; count++) {
-      const candidate = count === 1 ? name : `${name}_${count}`;
-      if ((this.values.get(candidate) ?? value) === value) return candidate;
-    }
+    const names = this.numbered.get(name) ?? new Map<string, string>();
+    const free = names.get(value) ?? (names.size === 0 ? name : `${name}_${names.size + 1}`);
+    this.numbered.set(name, names.set(value, free));
+    return free;
   }
 
   /** Whether a comment may hold a credential, such as a line that was commented out. */

@@ -46,7 +46,7 @@ export function readText(path: string, { cwd, read }: Surroundings, notes: Notes
     return text;
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    notes.report({ file, line: 1 }, error.message);
+    for (const { line = 1, message } of error.problems) notes.report({ file, line }, message);
     return undefined;
   }
 }
