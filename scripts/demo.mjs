@@ -7,7 +7,7 @@ The same program deploys to Tinybird Cloud with a workspace admin token and your
 
   export PATH="$(npm run -s setup:pulumi | tail -n 1):$PATH"
   npm run build
-  pulumi login --local
+  pulumi login --local    # unless you are logged in to Pulumi already
   pulumi stack init prod
   pulumi config set tinybird:host https://api.us-east.tinybird.co
   pulumi config set --secret tinybird:token
