@@ -63,10 +63,12 @@ function readTestFile(path: string, report: (problem: Problem) => void): TestFil
   const lineOf = (offset = 0): number => lineCounter.linePos(offset).line;
   // Every scalar stays text, so that `parameters: 010` or `name: no` is what it looks like.
   const options = { lineCounter, schema: "failsafe", merge: true, uniqueKeys: false, prettyErrors: false };
-  const document = parseDocument(decode(readFileSync(path)).text, options);
+  const { text } = decode(readFileSync(path));
+  const document = parseDocument(text, options);
+  const hint = /^\t/m.test(text) ? ". Indent with spaces, not tabs." : "";
   const [error] = document.errors;
   const { contents } = document;
-  if (error) report({ file, line: lineOf(error.pos[0]), message: `This is not valid YAML: ${error.message}` });
+  if (error) report({ file, line: lineOf(error.pos[0]), message: `This is not valid YAML: ${error.message}${hint}` });
   else if (contents && !isSeq(contents)) report({ file, line: 1, message: `The file must be ${SHAPE}.` });
   const cases = (!error && isSeq(contents) ? contents.items : []).flatMap((entry) => {
     const line = lineOf(entry.range[0]);
@@ -85,7 +87,8 @@ export function readTestFiles(paths: readonly string[]): TestFile[] {
     try {
       return readTestFile(path, (problem) => problems.push(problem));
     } catch (error) {
-      problems.push({ file: shownPath(path, process.cwd()), message: (error as Error).message });
+      const found = error instanceof UserError ? error.problems : [{ message: (error as Error).message }];
+      problems.push(...found.map((problem) => ({ ...problem, file: shownPath(path, process.cwd()) })));
       return [];
     }
   });

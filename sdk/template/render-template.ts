@@ -1,6 +1,6 @@
 import { quoteString } from "../schema/sql/quote";
 import { inferParams, JOB_TIMESTAMP, sampleValue } from "./analysis/infer-params";
-import { mentionsOf } from "./analysis/mentions";
+import { firstMentionsOf, mentionsOf } from "./analysis/mentions";
 import { paramUses } from "./analysis/param-uses";
 import type { Environment } from "./functions/signature";
 import { arrayItems } from "./functions/type-functions";
@@ -48,7 +48,7 @@ function environmentOf({ secrets, standIns }: RenderOptions): Environment {
 
 /** An array parameter is a list throughout the template. If it is not valid, `Array()` says so where it stands. */
 function asListIfArray(template: Template, name: string, value: Value): Value {
-  const elementType = mentionsOf(template).find((mention) => mention.name === name)?.elementType;
+  const elementType = firstMentionsOf(template).get(name)?.elementType;
   try {
     return elementType === undefined ? value : arrayItems(value, elementType);
   } catch (error) {
@@ -58,7 +58,8 @@ function asListIfArray(template: Template, name: string, value: Value): Value {
 }
 
 function scopeOf(template: Template, options: RenderOptions, budget: Budget): Scope {
-  const samples = options.standIns === "all" ? inferParams(paramUses(template)) : [];
+  const params = options.standIns === "all" ? inferParams(paramUses(template)) : [];
+  const samples = new Map(params.map((param) => [param.name, sampleValue(param)]));
   const known = new Map<string, Value>();
   const parameter = (name: string): Value => {
     if (template.locals.has(name)) {
@@ -66,8 +67,7 @@ function scopeOf(template: Template, options: RenderOptions, budget: Budget): Sc
         `"${name}" is read before it is set. A name that set or for assigns is not a parameter: use another name for one of them`,
       );
     }
-    const sample = samples.find((param) => param.name === name);
-    const given = fromJavaScript(valueNamed(options.params, name) ?? (sample && sampleValue(sample)));
+    const given = fromJavaScript(valueNamed(options.params, name) ?? samples.get(name));
     if (given !== null) return asListIfArray(template, name, given);
     if (name === JOB_TIMESTAMP) return (options.clock?.() ?? new Date()).toISOString().slice(0, 19).replace("T", " ");
     return options.standIns ? PLACEHOLDER : null;

@@ -69,14 +69,24 @@ function collect(body: readonly Chunk[], mentions: Mention[], written: Set<strin
   }
 }
 
-const cache = new WeakMap<Template, readonly Mention[]>();
-
 /** The parameters that a template mentions, in Tinybird's order and with repeats. */
 export function mentionsOf(template: Template): readonly Mention[] {
-  const known = cache.get(template);
-  if (known) return known;
   const mentions: Mention[] = [];
   collect(template.body, mentions, new Set());
-  cache.set(template, mentions);
   return mentions;
+}
+
+const cache = new WeakMap<Template, ReadonlyMap<string, Mention>>();
+
+/** The first mention of each name. */
+export function firstMentionsOf(template: Template): ReadonlyMap<string, Mention> {
+  const first =
+    cache.get(template) ??
+    new Map(
+      mentionsOf(template)
+        .toReversed()
+        .map((mention) => [mention.name, mention]),
+    );
+  cache.set(template, first);
+  return first;
 }

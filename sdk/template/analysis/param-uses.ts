@@ -22,7 +22,8 @@ export interface ParamUse {
 interface Place {
   readonly line: number;
   readonly always: boolean;
-  readonly tested: ReadonlySet<string>;
+  /** The names in each condition around it. */
+  readonly tested: readonly ReadonlySet<string>[];
   readonly locals: ReadonlySet<string>;
 }
 
@@ -65,7 +66,7 @@ function needsValue(call: Call): boolean {
 
 function under(place: Place, conditions: readonly Expression[]): Place {
   const names = conditions.flatMap(descendantsOf).flatMap((part) => (part.kind === "name" ? [part.name] : []));
-  return { ...place, always: false, tested: new Set([...place.tested, ...names]) };
+  return { ...place, always: false, tested: [...place.tested, new Set(names)] };
 }
 
 /** Arguments that name a type or document the parameter, and so read nothing. */
@@ -82,7 +83,15 @@ function usesIn(expression: Expression, place: Place, how: Pick<ParamUse, "call"
     case "name": {
       const { name } = expression;
       if (place.locals.has(name) || FOREIGN_LITERALS.has(name)) return [];
-      return [{ name, line: place.line, always: place.always, guarded: place.tested.has(name), ...how }];
+      return [
+        {
+          name,
+          line: place.line,
+          always: place.always,
+          guarded: place.tested.some((names) => names.has(name)),
+          ...how,
+        },
+      ];
     }
     case "attribute":
       return expression.target.kind === "name" ? [] : inner(expression.target);
@@ -165,8 +174,7 @@ const cache = new WeakMap<Template, readonly ParamUse[]>();
 /** Every place where the template reads a parameter, in the order written. */
 export function paramUses(template: Template): readonly ParamUse[] {
   const uses =
-    cache.get(template) ??
-    bodyUses(template.body, { line: 1, always: true, tested: new Set(), locals: template.locals });
+    cache.get(template) ?? bodyUses(template.body, { line: 1, always: true, tested: [], locals: template.locals });
   cache.set(template, uses);
   return uses;
 }

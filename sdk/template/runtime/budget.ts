@@ -4,6 +4,7 @@ import { asItems, asString, checkLength, type Value } from "./value";
 
 /** Copying a string costs far less for each character than walking a list does for each item. */
 const CHARACTERS_PER_UNIT = 4;
+const WORK_PER_ERROR = 1000;
 
 /** What is left for one request. Every value is paid for by its size, so no operation on it can run away. */
 export class Budget {
@@ -13,6 +14,11 @@ export class Budget {
   iterate(): void {
     const limit = TEMPLATE_LIMITS.iterations;
     if (++this.iterations > limit) fail(`loops ran more than ${limit} times`, "limit");
+  }
+
+  /** An error that a template catches costs as much as many values do. */
+  recover(): void {
+    this.work += WORK_PER_ERROR;
   }
 
   charge(value: Value, depth = 0): void {

@@ -43,9 +43,13 @@ function executeBlock({ sections }: Block, scope: Scope, output: Output): Jump {
     sections.find((section) => section.keyword === keyword);
   if (first.keyword === "if") return run(sections.find((section) => holds(section, scope)));
   if (first.keyword === "try") {
+    const recover = (): Jump => {
+      scope.budget.recover();
+      return run(named("except"));
+    };
     const jump = attempt(
       () => run(first),
-      named("except") && (() => run(named("except"))),
+      named("except") && recover,
       () => run(named("else")),
     );
     return run(named("finally")) ?? jump;
