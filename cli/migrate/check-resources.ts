@@ -25,6 +25,7 @@ export interface Around {
   readonly defined: ReadonlySet<string>;
   /** Datafiles that are not being migrated, by key. */
   readonly nearby: ReadonlyMap<string, string>;
+  readonly isClassic: boolean;
 }
 
 /** The line of the directive that a message names, or else the first line that has the name it quotes. */
@@ -54,7 +55,9 @@ function missingLinks(model: ResourceModel, { defined, nearby }: Around): string
   return linksNeeded(model).flatMap(({ name, keys: [key = ""] }) => {
     if (defined.has(key)) return [];
     const path = nearby.get(key);
-    const fix = path ? `Migrate ${relative(".", path)} together with it.` : `Add ${key} to the files to migrate.`;
+    const fix = path
+      ? `Migrate ${relative(".", path)} together with it.`
+      : `Add ${key} to the files to migrate, unless the workspace has it already.`;
     return `it references the missing ${key.slice(name.length + 1)} "${name}". ${fix}`;
   });
 }
@@ -81,11 +84,11 @@ export function checkResources(resources: readonly LoadedResource[], around: Aro
     const own = invalid.filter((problem) => problem.resource === describeResource(model));
     const faults = [...own.map(({ message }) => located(resource, message)), ...lint.filter(({ fatal }) => fatal)];
     if (faults.length === 0) checked.valid.push(resource);
-    // A sink's connection is often made in Tinybird's UI and has no file. Like any missing link, it is kept by name.
-    const isSink = model.kind === "pipe" && model.role.kind === "sink";
+    // A sink's connection, like any in Classic, is often made in Tinybird's UI and has no file. It is kept by name.
+    const isUsual = model.kind === "pipe" ? model.role.kind === "sink" : around.isClassic;
     const links = missingLinks(model, around).map((message) => located(resource, message));
-    checked.errors.push(...faults, ...(isSink ? [] : links));
-    checked.warnings.push(...(isSink ? links : []), ...lint.filter(({ fatal }) => !fatal));
+    checked.errors.push(...faults, ...(isUsual ? [] : links));
+    checked.warnings.push(...(isUsual ? links : []), ...lint.filter(({ fatal }) => !fatal));
     checked.warnings.push(...remarks(model, known).map((message) => located(resource, message)));
   }
   return checked;

@@ -34,6 +34,8 @@ interface Migration extends Checked {
   readonly options: GenerateOptions & { readonly surroundings: ProjectModel };
 }
 
+const NOT_OURS = "another workspace shares this datasource, so it gets no definition. Pipes still read it by name.";
+
 function targetOf(out: string): Target {
   const isFile = /\.[cm]?tsx?$/.test(out);
   const isFolder = exists(out) ? statSync(out, { throwIfNoEntry: false })?.isDirectory() === true : !isFile;
@@ -55,13 +57,23 @@ async function readMigration(
     [...models, ...earlier.resources],
     loaded.resources.map(({ path }) => path),
   );
-  const surroundings = projectOf([...models, ...earlier.resources, ...nearby.resources]);
+  const shared = loaded.vendored.map(({ workspace, model }) => ({ ...model, name: `${workspace}.${model.name}` }));
+  const surroundings = projectOf([...models, ...earlier.resources, ...nearby.resources, ...shared]);
   const defined = new Set([...models.map(keyOf), ...earlier.bindings.keys()]);
-  const { valid, errors, warnings } = checkResources(loaded.resources, { surroundings, defined, nearby: nearby.paths });
+  const { valid, errors, warnings } = checkResources(loaded.resources, {
+    surroundings,
+    defined,
+    nearby: nearby.paths,
+    isClassic: loaded.dialect === "classic",
+  });
   return {
     valid,
     errors: [...loaded.problems, ...errors],
-    warnings: [...loaded.warnings, ...warnings],
+    warnings: [
+      ...loaded.warnings,
+      ...loaded.vendored.map(({ path }) => ({ file: path, message: NOT_OURS })),
+      ...warnings,
+    ],
     conversions: loaded.conversions,
     options: {
       surroundings,

@@ -30,7 +30,6 @@ export * from "./definitions/token";
 export { getModifiers, getTinybirdType, isTypeValidator } from "./definitions/type-validator";
 export type {
   AnyTypeValidator,
-  AtPath,
   Bigint,
   ColumnLike,
   Defaulted,

@@ -142,6 +142,8 @@ KAFKA_SECRET hunter2
 KAFKA_TOPIC clicks
 KAFKA_GROUP_ID g
 `,
+    "files.datasource":
+      "SCHEMA >\n  id String\nIMPORT_SERVICE s3\nIMPORT_CONNECTION_NAME lake\nIMPORT_BUCKET_URI s3://a/*.csv\nIMPORT_SCHEDULE @auto\n",
     "remote.pipe":
       "NODE a\nSQL >\n  SELECT id, x + 1 AS later FROM postgresql('db.example.com:5432', 'a', 'b', 'c', '')\n",
   });
@@ -150,6 +152,7 @@ KAFKA_GROUP_ID g
   expect(code).toBe(0);
   expect(output).toMatch(/converted: clicks\.datasource:1: .*VERSION/);
   expect(output).toContain("its output types are unknown: it reads postgresql()");
+  expect(written).toContain('connection: "lake"');
   expect(written).toContain('secret: secret("BROKER_SECRET")');
   expect(written).toContain("output: {\n    id: t.unknown(),\n    later: t.unknown(),\n  },");
   expect(written + output).not.toMatch(/hunter\d/);

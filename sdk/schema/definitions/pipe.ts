@@ -50,11 +50,15 @@ export interface PipeDefinition<
 /** The `params` of a pipe that has none. */
 export type NoParams = Record<never, never>;
 
-/** A datasource's columns as a pipe's output. */
+type Unwrapped<TSchema> = {
+  [K in keyof TSchema]: Extract<TSchema[K] extends { readonly type: infer TType } ? TType : TSchema[K], ColumnLike>;
+};
+
+/** A datasource's columns as a pipe's output. A schema with no `column()` is one already, which spares the compiler. */
 export type TargetOutput<TDatasource> = TDatasource extends { readonly _schema: infer TSchema }
-  ? {
-      [K in keyof TSchema]: Extract<TSchema[K] extends { readonly type: infer TType } ? TType : TSchema[K], ColumnLike>;
-    }
+  ? TSchema extends OutputDefinition
+    ? TSchema
+    : Unwrapped<TSchema>
   : OutputDefinition;
 
 function pipe<T>(_name: string, given: AnyPipeOptions): T {

@@ -38,7 +38,7 @@ type HasInt64<TName extends string> = string extends TName
  * A column type. Each method returns a new one.
  *
  * `TType` is a stored value. `TOutput` is what an endpoint returns, and `TInput` what `ingest` takes; where an
- * annotation leaves them out, they count as `TType`.
+ * annotation leaves them out, they count as `TType`. `TPath` is the JSONPath that it was given.
  */
 export interface TypeValidator<
   TType,
@@ -46,6 +46,7 @@ export interface TypeValidator<
   TModifiers extends TypeModifiers = TypeModifiers,
   TOutput = unknown,
   TInput = unknown,
+  TPath = unknown,
 > {
   readonly kind: "column";
   readonly _type: TType;
@@ -53,19 +54,20 @@ export interface TypeValidator<
   readonly _modifiers: TModifiers;
   readonly _output: TOutput;
   readonly _input: TInput;
+  readonly _path: TPath;
   readonly _notAParameter: "t.* declares a column. A parameter takes p.*, such as p.string()";
 
   /** Allows NULL. */
-  nullable(): TypeValidator<TType | null, `Nullable(${TName})`, TModifiers, TOutput | null, TInput | null>;
+  nullable(): TypeValidator<TType | null, `Nullable(${TName})`, TModifiers, TOutput | null, TInput | null, TPath>;
   /** Stores the column as a dictionary, which suits up to about 10,000 distinct values. */
-  lowCardinality(): TypeValidator<TType, `LowCardinality(${TName})`, TModifiers, TOutput, TInput>;
+  lowCardinality(): TypeValidator<TType, `LowCardinality(${TName})`, TModifiers, TOutput, TInput, TPath>;
   /** The value of the column in an event that leaves it out. */
-  default(value: TInput): TypeValidator<TType, TName, TModifiers & Defaulted, TOutput, TInput>;
+  default(value: TInput): TypeValidator<TType, TName, TModifiers & Defaulted, TOutput, TInput, TPath>;
   /**
    * A default that ClickHouse computes.
    * @example t.dateTime().defaultExpr("now()")
    */
-  defaultExpr(expression: string): TypeValidator<TType, TName, TModifiers & Defaulted, TOutput, TInput>;
+  defaultExpr(expression: string): TypeValidator<TType, TName, TModifiers & Defaulted, TOutput, TInput, TPath>;
   /**
    * How the column is compressed.
    * @example t.dateTime().codec("Delta, ZSTD(1)")
@@ -76,15 +78,15 @@ export interface TypeValidator<
    * @default "$.<column name>"
    * @example t.string().jsonPath("$.user.id")
    */
-  jsonPath<TPath extends string>(path: TPath): TypeValidator<TType, TName, TModifiers & AtPath<TPath>, TOutput, TInput>;
+  jsonPath<T extends string>(path: T): TypeValidator<TType, TName, TModifiers, TOutput, TInput, T>;
   /** Leaves this one column without a JSONPath. `jsonPaths: false` does it for a whole datasource. */
-  noJsonPath(): TypeValidator<TType, TName, TModifiers & AtPath<"">, TOutput, TInput>;
+  noJsonPath(): TypeValidator<TType, TName, TModifiers, TOutput, TInput, "">;
   /** In an endpoint's `output`: the column is there only with some parameters. */
-  optional(): TypeValidator<TType, TName, TModifiers & Optional, TOutput, TInput>;
+  optional(): TypeValidator<TType, TName, TModifiers & Optional, TOutput, TInput, TPath>;
   /** In an endpoint's `output`: 64-bit integers are exact `bigint`s instead of `number`s. */
   bigint<TSelf extends string>(
     this: { readonly _tinybirdType: TSelf } & HasInt64<TSelf>,
-  ): TypeValidator<TType, TName, TModifiers & Bigint, TType, TInput>;
+  ): TypeValidator<TType, TName, TModifiers & Bigint, TType, TInput, TPath>;
   /** The column's name in the live table, so that its values move to the new name. */
   renamedFrom(name: string): this;
   /**
@@ -109,9 +111,6 @@ export interface Optional {
 }
 export interface Bigint {
   readonly bigint: true;
-}
-export interface AtPath<TPath> {
-  readonly jsonPath: TPath;
 }
 
 /** Any column type, with its methods. */

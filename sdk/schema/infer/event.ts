@@ -1,5 +1,5 @@
 import type { DatasourceLike } from "../definitions/datasource";
-import type { AtPath, Defaulted } from "../definitions/type-validator";
+import type { Defaulted } from "../definitions/type-validator";
 import type { InputOf, Simplify, StoredOf, TypeOf } from "./values";
 
 /** The step of a JSONPath that goes into every element of an array. */
@@ -30,7 +30,12 @@ type FirstKey<TPath extends string> = Before<Before<TPath, ".">, "[">;
 type OwnPath<TColumn> = TColumn extends { readonly type: unknown; readonly jsonPath?: infer TPath }
   ? Extract<TPath, string>
   : never;
-type TypePath<TType> = TType extends { readonly _modifiers: { readonly jsonPath: infer TPath } } ? TPath : never;
+/** A type of `@tinybirdco/sdk` says that it has a path, but not which. */
+type TypePath<TType> = TType extends { readonly _path: infer TPath extends string }
+  ? TPath
+  : TType extends { readonly _modifiers: { readonly jsonPath: string } }
+    ? string
+    : never;
 type PathOf<TColumn> = [OwnPath<TColumn>] extends [never] ? TypePath<TypeOf<TColumn>> : OwnPath<TColumn>;
 
 /** A path that is not a literal could be anywhere, which is as good as `$`: the event may hold anything more. */
@@ -56,7 +61,7 @@ interface Field<TSteps = unknown, TValue = unknown, TOptional = unknown> {
 }
 
 type Fields<TSchema> = {
-  [K in keyof TSchema]: TypeOf<TSchema[K]> extends { readonly _modifiers: AtPath<""> }
+  [K in keyof TSchema]: TypeOf<TSchema[K]> extends { readonly _path: "" }
     ? never
     : Field<StepsOf<K, PathOf<TSchema[K]>>, InputOf<TypeOf<TSchema[K]>>, IsOptional<TypeOf<TSchema[K]>>>;
 }[keyof TSchema];
