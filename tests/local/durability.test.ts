@@ -1,8 +1,9 @@
-import { readdirSync, statSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { startLocal, type LocalOptions } from "../../local";
 import { startServer, type TestServer } from "../support/local-server";
-import { scratchFolder } from "../support/scratch";
+import { scratchFolder, writeFiles } from "../support/scratch";
 import { COUNTED, COUNTED_WIDER, events, forward, landing, TALLY, tally } from "./datafiles";
 
 const started: TestServer[] = [];
@@ -88,6 +89,40 @@ test("a parked deployment stays parked, and a replaced one stays until it is del
   // Nothing is left of staging, of its journals or of the replaced deployment: two tables and a view.
   const tables = readdirSync(join(dir, "clickhouse", "metadata", `ws_${workspace.id.replaceAll("-", "")}`));
   expect(tables.filter((name) => name.includes("__"))).toHaveLength(3);
+});
+
+test("a batch that a kill interrupted is finished once, views included, however often it is replayed", async () => {
+  const dir = scratchFolder();
+  let server = await start({ dir });
+  await server.workspace.deploy(COUNTED);
+  const documents = join(dir, "workspaces", server.workspace.id);
+  const { table } = JSON.parse(readFileSync(join(documents, "deployment-1.json"), "utf8")).resources[0];
+  const source = `FORMAT JSONEachRow\n${events(0, 4)
+    .map((row) => JSON.stringify(row))
+    .join("\n")}`;
+  for (let replay = 0; replay < 2; replay++) {
+    await server.kill();
+    writeFiles(documents, {
+      "stream-topic.json": JSON.stringify({ pending: { id: "batch", inserts: [{ table, source }], position: 4 } }),
+    });
+    server = await start({ dir });
+    expect(await server.workspace.sql(TALLY)).toEqual(tally(4));
+  }
+  expect(JSON.parse(readFileSync(join(documents, "stream-topic.json"), "utf8"))).toEqual({ position: 4 });
+});
+
+test("a data folder of format 1 opens, wherever it has been moved to", async () => {
+  const dir = scratchFolder();
+  execFileSync("tar", ["-xzf", join(__dirname, "fixtures", "data-folder-1.tar.gz"), "-C", dir]);
+  const { workspace } = await start({ dir });
+  expect(await workspace.sql(TALLY)).toEqual(tally(5));
+  expect(await (await workspace.branch("feature")).sql(TALLY)).toEqual(tally(5));
+  const { token } = await workspace.call("GET", "/v0/tokens/reader");
+  expect((await workspace.call("GET", "/v0/pipes/guarded.json", { token })).data).toEqual([{ n: 5 }]);
+
+  await workspace.ingest("events", events(5, 7));
+  await workspace.call("POST", "/v1/deployments/2/set-live");
+  expect([await workspace.sql(TALLY), await workspace.sql(TYPE)]).toEqual([tally(7), [{ type: "UInt64" }]]);
 });
 
 test("a slow deployment shows its status, can be cancelled, and does not hold up a stop", async () => {

@@ -30,7 +30,7 @@ test(`acknowledged rows and the live deployment survive ${KILLS} kills amid inge
   let lastLive = 0;
   try {
     await server.workspace.deploy(COUNTED);
-    for (const delay of fc.sample(fc.noBias(fc.integer({ min: 0, max: 1200 })), { seed: 7, numRuns: KILLS })) {
+    for (const percent of fc.sample(fc.noBias(fc.integer({ min: 0, max: 120 })), { seed: 7, numRuns: KILLS })) {
       const { workspace } = server;
       let killed = false;
       const untilKilled = async (work: () => Promise<void>) => {
@@ -45,8 +45,16 @@ test(`acknowledged rows and the live deployment survive ${KILLS} kills amid inge
         const [{ id }] = await workspace.deployments();
         lastLive = Number((await workspace.deploy(VERSIONS[(Number(id) - 1) % VERSIONS.length] ?? {})).id);
       };
-      const kill = sleep(delay).then(() => ((killed = true), server.kill()));
-      await Promise.all([untilKilled(write), untilKilled(write), untilKilled(migrate), kill]);
+      const migrateAndKill = async () => {
+        // The first migration shows how long one takes here, so that the kill falls anywhere in the next.
+        const started = performance.now();
+        await migrate();
+        const kill = sleep(((performance.now() - started) * percent) / 100).then(
+          () => ((killed = true), server.kill()),
+        );
+        await Promise.all([untilKilled(migrate), kill]);
+      };
+      await Promise.all([untilKilled(write), untilKilled(write), migrateAndKill()]);
 
       server = await startServer({ dir });
       await settle(server.workspace);
@@ -65,7 +73,7 @@ test(`acknowledged rows and the live deployment survive ${KILLS} kills amid inge
       expect(counted).toBeGreaterThanOrEqual(acknowledged.length);
       expect(counted).toBeLessThanOrEqual(next);
     }
-    expect(lastLive).toBeGreaterThan(VERSIONS.length);
+    expect(lastLive).toBeGreaterThan(KILLS);
   } finally {
     await server.stop();
   }

@@ -47,8 +47,8 @@ export class PipeChecker {
     if (mistakes.length > 0) throw new UserError(mistakes);
     try {
       const columns = await this.describe(model);
-      const used = lineage.nodesBehind(model);
-      for (const node of model.nodes.filter((each) => !used.has(each))) await this.describe(model, node.name);
+      const used = lineage.queryOf(model).nodes;
+      for (const node of model.nodes.filter((each) => !used.includes(each))) await this.describe(model, node.name);
       return columns;
     } catch (error) {
       if (!(error instanceof NotCheckable)) throw error;
@@ -105,7 +105,7 @@ export class PipeChecker {
   /** ClickHouse quotes the query in its messages. */
   private withoutSecrets(message: string, pipe: PipeModel): string {
     const values = this.context.workspace.secrets.values();
-    const nodes = [...pipe.nodes, ...this.context.lineage.nodesBehind(pipe).keys()];
+    const nodes = [...pipe.nodes, ...this.context.lineage.queryOf(pipe).nodes];
     return nodes
       .flatMap((node) => secretReferences(node.sql))
       .flatMap(({ name }) => values[name] || [])

@@ -1,3 +1,4 @@
+import { targetOf } from "../../../provider/plan/lineage";
 import { fullName } from "../../../sdk/schema/sql/table-references";
 import { UserError } from "../../../sdk/schema/user-error";
 import { notSupported } from "../../http/http-error";
@@ -50,7 +51,7 @@ export class Rehearsal {
     // Every pipe that reads a table which could not be made would fail too, and say nothing new.
     if (this.created.length < renewed.length) return undefined;
 
-    const affected = [...catalog.pipes.values()].filter((pipe) => this.isAffected(pipe, touched));
+    const affected = this.affectedBy(touched);
     await inParallel(affected, (pipe) => feedback.attempt(pipe, () => this.checkPipe(pipe)));
     const steps: Step[] = [];
     for (const datasource of renewed) {
@@ -81,16 +82,19 @@ export class Rehearsal {
     this.created.push(table);
   }
 
-  private isAffected({ name, model }: DeployedPipe, touched: ReadonlySet<string>): boolean {
-    const target = "datasource" in model.role ? [model.role.datasource] : [];
-    const names = [name, ...target, ...this.context.lineage.allDependencies(model)];
-    return names.some((each) => touched.has(each) || touched.has(each.replace(/_quarantine$/, "")));
+  /** The pipes that are touched themselves, write to something touched, or read it through any number of pipes. */
+  private affectedBy(touched: ReadonlySet<string>): DeployedPipe[] {
+    const { catalog, lineage } = this.context;
+    const readers = new Set(lineage.allReadersOf([...touched].flatMap((name) => [name, `${name}_quarantine`])));
+    return [...catalog.pipes.values()].filter(
+      ({ name, model }) => touched.has(name) || readers.has(model) || touched.has(targetOf(model) ?? name),
+    );
   }
 
   private async checkPipe(pipe: DeployedPipe): Promise<void> {
     const { workspace, catalog, lineage } = this.context;
     const { role } = pipe.model;
-    const view = lineage.views.find((each) => each.pipe === pipe.model);
+    const view = lineage.viewOf(pipe.model);
     const columns = await this.pipes.check(pipe);
     const target = "datasource" in role ? catalog.datasources.get(role.datasource) : undefined;
     if (target && columns) await checkTarget(workspace.engine, columns, target, role.kind === "materialized");
