@@ -1,8 +1,9 @@
 // Fetches Apache Kafka and its dependencies with Maven into the cache, for `npm run kafka` and the Kafka tests.
 // Prints the folder that holds the jars as the last line of standard output.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fillCache, TO_STDERR } from "./lib/fill-cache.mjs";
 import { cachePath, folderOnPath } from "./lib/paths.mjs";
 
 const VERSION = "4.4.0";
@@ -13,6 +14,10 @@ const POM = `<project>
   <version>1</version>
   <dependencies>
     <dependency><groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${VERSION}</version></dependency>
+    <dependency>
+      <groupId>org.apache.kafka</groupId><artifactId>kafka-tools</artifactId><version>${VERSION}</version>
+      <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
+    </dependency>
   </dependencies>
 </project>`;
 
@@ -25,16 +30,10 @@ if (missing.length > 0) {
 
 if (!existsSync(folder)) {
   console.error(`Fetching Apache Kafka ${VERSION} into ${folder}`);
-  mkdirSync(cachePath(), { recursive: true });
-  // The jars are renamed into place, so an interrupted download is never taken for a finished one.
-  const work = mkdtempSync(`${folder}-`);
-  try {
+  fillCache(folder, (work) => {
     writeFileSync(join(work, "pom.xml"), POM);
-    const options = { cwd: work, stdio: ["ignore", process.stderr, process.stderr] };
-    execFileSync("mvn", ["--batch-mode", "--quiet", "dependency:copy-dependencies", "-DoutputDirectory=jars"], options);
-    renameSync(join(work, "jars"), folder);
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
+    const copy = ["--batch-mode", "--quiet", "dependency:copy-dependencies", "-DoutputDirectory=."];
+    execFileSync("mvn", copy, { cwd: work, ...TO_STDERR });
+  });
 }
 console.log(folder);

@@ -74,7 +74,7 @@ export async function startBroker(): Promise<Broker> {
       ];
       await promisify(execFile)("java", [
         ...java,
-        "kafka.admin.ConfigCommand",
+        "org.apache.kafka.tools.ConfigCommand",
         "--bootstrap-server",
         listeners.plaintext,
         ...change,

@@ -48,9 +48,7 @@ function parseIso(text: string): Moment | undefined {
 /** For a date, a number small enough to be a count of days is one. */
 function parseDays(number: JsonText, maxSeconds: number): Moment | undefined {
   const seconds = Number(number) * DAY_SECONDS;
-  return /^-?\d+$/.test(number) && Math.abs(seconds) <= maxSeconds
-    ? { seconds, fraction: "", absolute: true }
-    : undefined;
+  return EPOCH.test(number) && Math.abs(seconds) <= maxSeconds ? { seconds, fraction: "", absolute: true } : undefined;
 }
 
 function parseEpoch(number: JsonText): Moment | undefined {
@@ -64,16 +62,18 @@ function parseEpoch(number: JsonText): Moment | undefined {
   return { seconds, fraction: String(fraction).padStart(NANOSECOND_DIGITS, "0"), absolute: true };
 }
 
-/** Takes ISO 8601 text, and seconds or milliseconds since 1970 as a number. */
+/** Takes ISO 8601 text, and seconds or milliseconds since 1970 as a number. Only `DateTime64` takes a fraction. */
 export function timeCoercer(type: TimeType): Coercer {
   const precision = type.kind === "dateTime64" ? type.precision : 0;
   const [min, max] = precision === NANOSECOND_DIGITS ? NANOSECOND_RANGE : RANGES[type.kind];
   const dateOnly = type.kind === "date" || type.kind === "date32";
+  const parseNumber = (number: JsonText): Moment | undefined => {
+    if (type.kind !== "dateTime64" && number.includes(".")) return undefined;
+    return (dateOnly ? parseDays(number, max) : undefined) ?? parseEpoch(number);
+  };
   return (value) => {
     if (!dateOnly && COMMON.test(value)) return value;
-    const moment = value.startsWith('"')
-      ? parseIso(stringOf(value))
-      : ((dateOnly ? parseDays(value, max) : undefined) ?? parseEpoch(value));
+    const moment = value.startsWith('"') ? parseIso(stringOf(value)) : parseNumber(value);
     if (!moment) return INVALID;
     if (moment.seconds < min || moment.seconds > max) return OUT_OF_BOUNDS;
     const iso = new Date(moment.seconds * 1000).toISOString();

@@ -62,7 +62,8 @@ export class RowBatch {
 
   add(values: Values, line?: number): void {
     const { fields } = this;
-    let row = "";
+    // Joining gives one flat string. Adding up would keep every piece alive, and make collecting them the main cost.
+    const parts = ["{"];
     let errors: RowError[] | undefined;
     for (let index = 0; index < fields.length; index++) {
       const field = fields[index] as Field;
@@ -70,11 +71,12 @@ export class RowBatch {
       if (value === undefined && field.optional) continue;
       if (value === "null" && !field.nullable && field.column.default !== undefined) continue;
       const result = value === undefined ? undefined : field.coerce(value);
-      if (typeof result === "string") row += (row === "" ? field.key : `,${field.key}`) + result;
+      if (typeof result === "string") parts.push(parts.length === 1 ? "" : ",", field.key, result);
       else (errors ??= []).push({ column: field.column.name, message: refusalMessage(field, value, result) });
     }
+    parts.push("}");
     if (errors) this.rejected.push({ values, errors, line });
-    else this.accepted.push(`{${row}}`);
+    else this.accepted.push(parts.join(""));
   }
 
   /** Quarantines a row that could not be read at all. */
