@@ -51,9 +51,9 @@ function show(plan: Plan, options: PlanOptions): void {
   if (options.json) return printJson(planToJson(plan));
   if (options.markdown) return print(planToMarkdown(plan));
   print(coloured(formatPlan(plan)));
-  if (plan.datasources.some(({ losesData }) => losesData) && !plan.destructive) {
-    note("This command takes the same names as --allow-data-loss a,b.");
-  }
+  const losses = plan.datasources.flatMap((part) => part.losses);
+  if (losses.length > 0 && !plan.destructive)
+    note(`This command takes consent as --allow-data-loss ${losses.join(",")}`);
 }
 
 /** Prints the plan between two versions of a project. Only a side named `live` needs credentials. */

@@ -11,6 +11,7 @@ export const CODES = {
   decidedAtApply: "TB107",
   foreignBackfill: "TB108",
   deduplicationChanges: "TB109",
+  copyReplaces: "TB110",
 
   rowsCannotBeCast: "TB201",
   castMayFail: "TB202",

@@ -1,8 +1,10 @@
 import { keyOf } from "../../sdk/schema/project-model";
 import { finding } from "./codes";
+import { consentLine } from "./consent";
 import { isForeign, type Context } from "./context";
 import { append } from "./lineage";
 import type { ChangedNames, ConnectionPlan, DatasourcePlan, Finding, PipePlan, ServerVerdict } from "./plan-types";
+import { historyLoss } from "./risks/history-risk";
 import { FROM_VIEWS, SERVER_CAUSE } from "./tables/decide";
 import { listed } from "./words";
 
@@ -67,6 +69,12 @@ function listFindings(context: Context, part: FilePlan, list: keyof ChangedNames
     : [disagree(`Tinybird counts ${whose} as changed. Our rules see no change.`)];
 }
 
+/** The server words its destructive flag as a command-line option, which does not exist here. */
+function flagAdvice(part: FilePlan | undefined, message: string): string {
+  const wantsFlag = part?.kind === "datasource" && part.method === "rebuild" && /destructive/i.test(message);
+  return wantsFlag ? ` Set keepRows: true, or accept that with:\n  ${consentLine([historyLoss(part.name)])}` : "";
+}
+
 /** By key: what the server says, and where it differs from the plan. What could cost data is an error. */
 export function serverFindings(
   context: Context,
@@ -76,11 +84,12 @@ export function serverFindings(
   const byKey = new Map(parts.map((part) => [keyOf(part), part]));
   const findings = new Map<string, Finding[]>();
   for (const { key = WHOLE_PLAN, severity, message } of server.messages) {
+    const advice = severity === "error" ? flagAdvice(byKey.get(key), message) : "";
     const about = byKey.has(key) || key === WHOLE_PLAN ? "" : ` on ${key}`;
     append(
       findings,
       byKey.has(key) ? key : WHOLE_PLAN,
-      finding(severity, "serverSays", `Tinybird${about}: ${message}`),
+      finding(severity, "serverSays", `Tinybird${about}: ${message}${advice}`),
     );
   }
   if (!server.accepted && !server.messages.some(({ severity }) => severity === "error")) {

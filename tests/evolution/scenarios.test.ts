@@ -165,6 +165,12 @@ const SCENARIOS: Record<string, Scenario> = {
     prints: [REWRITTEN, NO_LOSS],
     expect: select("id", [8], [7], [7]),
   },
+  "a result of migrate that does not fit is a loss": {
+    after: [withN("Int16", { migrate: "n * 1000" })],
+    prints: ["In 1 row, n * 1000 gives a value (such as '300000') that n cannot hold as Int16"],
+    blocked: true,
+    expect: INTACT,
+  },
   "a narrower integer would wrap": {
     after: [withN("Int8")],
     prints: [REWRITTEN, "1 row would change in n (such as '300')"],

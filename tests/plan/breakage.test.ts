@@ -1,7 +1,9 @@
 import { formatPlan, planProject } from "../../provider/plan";
 import { Lineage } from "../../provider/plan/lineage";
 import { outputColumns } from "../../provider/plan/pipes/output-columns";
+import { wordsOf } from "../../provider/plan/tables/downstream";
 import { loadDatafiles } from "../../sdk/datafile";
+import { tableColumns } from "../../sdk/schema/kafka-columns";
 import type { PipeModel, ResourceModel } from "../../sdk/schema/model";
 import { projectOf } from "../../sdk/schema/project-model";
 import { describeCorpus } from "../support/corpus";
@@ -107,6 +109,8 @@ describe("what a change takes from under a pipe", () => {
   test.each([
     ["SELECT user FROM events", true],
     ["SELECT count() AS c FROM events e WHERE e.user = {{ String(x, '') }}", true],
+    ["SELECT lower(user) AS user FROM events", true],
+    ["SELECT lower(user) AS user FROM (SELECT user_id AS user FROM events)", false],
     ["SELECT user_id AS user FROM events ORDER BY user", false],
     ["SELECT 'user' AS a, {{ String(user, '') }} AS b, user() AS c FROM events", false],
     ["SELECT arrayMap(user -> user + 1, [n]) AS a FROM events", false],
@@ -215,6 +219,14 @@ describeCorpus("real projects", (folder) => {
         findingsIn(result).filter(({ severity }) => severity === "error");
       expect(errors(planProject({ live: projectOf([]), desired }))).toEqual([]);
       expect(formatPlan(planProject({ live, desired }))).toBe("No changes.");
+
+      // A column that never was cannot be missed, whatever word of the project's SQL it is named after.
+      const words = [...new Set(desired.pipes.flatMap((model) => [...wordsOf(model)]))];
+      const withWords = live.datasources.map((model) => {
+        const unused = words.filter((word) => !tableColumns(model).some((column) => column.name === word));
+        return { ...model, columns: [...model.columns, ...unused.map((word) => ({ name: word, type: "Int8" }))] };
+      });
+      expect(said(planProject({ live: { ...live, datasources: withWords }, desired }), "TB406")).toBe("");
 
       const described = {
         ...desired,

@@ -243,6 +243,34 @@ const FORWARD_QUERIES: Record<string, Rule> = {
     hinted(events(), { id: { renamedFrom: "user", castOrDefault: true }, n: { backfill: "1", migrate: "n * 2" } }),
     "none",
   ),
+  "an old migrate does not run again when the column becomes nullable": landing(
+    hinted(events("ts DateTime, id String, n Nullable(Int32)"), { n: { migrate: "n * 100" } }),
+    "alter",
+    undefined,
+    { finding: "warning TB305" },
+  ),
+  "a left-over query would convert values a second time": landing(
+    keyed(key("id"), forward("SELECT ts, id, n * 100 AS n")),
+    "rewrite",
+    "SELECT ts, id, n * 100 AS n",
+    { finding: "warning TB303", losses: ["events.n"] },
+  ),
+  "a query that cannot be read still has its casts judged": landing(
+    events("ts DateTime, id String, n Int8", forward("SELECT COLUMNS('.')")),
+    "rewrite",
+    "SELECT COLUMNS('.')",
+    { losses: ["events.n"] },
+  ),
+  "a plain cast would mix up renumbered enums": landing(
+    events("ts DateTime, e Enum8('b' = 1, 'a' = 2)", forward(ALL)),
+    "rewrite",
+    ALL,
+    { live: [events("ts DateTime, e Enum8('a' = 1, 'b' = 2)")], losses: ["events.e"] },
+  ),
+  "SELECT * would turn NULL into the default": landing(events(COLUMNS, forward(ALL)), "rewrite", ALL, {
+    live: [events("ts DateTime, id Nullable(String), n Int32")],
+    losses: ["events.id"],
+  }),
   "a split": landing(
     hinted(events("ts DateTime, head String, tail String, n Int32"), {
       head: { backfill: "left(id, 1)" },
@@ -503,7 +531,7 @@ const MATERIALIZED: Record<string, Rule> = {
     desired: [keyed(key("id")), daily(undefined, forward("SELECT day, total + 1 AS total")), rollup()],
     methods: { events: "rewrite", daily: "rewrite" },
     queries: { events: ALL, daily: "SELECT day, total + 1 AS total" },
-    blocked: true,
+    losses: ["daily.total"],
     prints: "must be SELECT *",
   },
   "an ALTER upstream backfills nothing": {
@@ -539,6 +567,12 @@ const MATERIALIZED: Record<string, Rule> = {
     desired: [events(), other, daily(WIDER), rollup()],
     methods: { daily: "rebuild" },
     losses: ["daily:history"],
+  },
+  "a copy that starts to replace a datasource is pointed out": {
+    live: [events(), daily()],
+    desired: [events(), daily(), pipe("snapshot", ROLLUP, "TYPE copy", "TARGET_DATASOURCE daily", "COPY_MODE replace")],
+    methods: {},
+    finding: "warning TB110",
   },
   "renaming a view loses nothing": {
     live: chain,

@@ -55,6 +55,20 @@ describe("the server's verdict", () => {
     expect(result.blocked).toBe(true);
   });
 
+  test("a flag that only the server wants can be sent", () => {
+    const wider = [events(), table("totals", "n Int128"), totalsView];
+    const messages = [
+      { key: "totals.datasource", severity: "error", message: "Use --allow-destructive-operations." },
+    ] as const;
+    expect(said(plan(chain, wider, { server: verdict({ accepted: false, messages }) }), "TB701")).toContain(
+      'allowDataLoss: ["totals:history"]',
+    );
+    expect(plan(chain, wider, { allowDataLoss: ["totals:history"] })).toMatchObject({
+      destructive: true,
+      blocked: false,
+    });
+  });
+
   test("a rebuild of rows that are to be kept is an error", () => {
     expect(codesIn(adding(chain, { movements: FROM_VIEWS }, [events(), keepingRows(totals), totalsView]))).toContain(
       "error TB703",
@@ -109,6 +123,13 @@ describe("values that are not known yet", () => {
     expect(said(result, "TB107")).toMatch(/topic\.\n.*KAFKA_BOOTSTRAP_SERVERS\./);
     expect(codesIn(result)).toEqual(["info TB107", "info TB107"]);
     expect(datasourceIn(result, "events").deploy?.source).toEqual(wider.source);
+  });
+
+  test("a new datasource shows its columns, however many others are new", () => {
+    const others = Array.from({ length: 9 }, (_, at) => table(`other_${at}`, "hidden Int8"));
+    const text = formatPlan(plan([], [kafka({ topic: UNKNOWN_VALUE }), ...others]));
+    expect(text).toMatch(/^events: CREATE with 1 column, empty\n {2}\+ ts +DateTime\n {2}\+ engine +MergeTree\n/);
+    expect(text).not.toMatch(new RegExp(`hidden|${UNKNOWN_VALUE}`));
   });
 
   test.each<[string, ResourceModel]>([

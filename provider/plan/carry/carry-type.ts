@@ -6,6 +6,8 @@ export interface Carry {
   readonly column: ColumnModel;
   /** Over the live table's columns. */
   readonly sql: string;
+  /** A hint's expression, before the cast to the column's type. */
+  readonly uncast?: string;
   /**
    * - `copy`: the live column as it is; if the types differ, the insert converts it
    * - `cast`: our conversion; `plainCast`: the user's own `CAST`; `lenient`: a cast that falls back to a default
@@ -20,7 +22,6 @@ export interface Carry {
 
 /** How the rows of the live table become those of the new one. */
 export interface Migration {
-  /** Empty when a hand-written query cannot be read column by column. */
   readonly carries: readonly Carry[];
   readonly forwardQuery: string;
   readonly findings: readonly Finding[];

@@ -32,7 +32,7 @@ function fromHint(column: ColumnModel, hint: string, live: Columns): Carry {
     carry.how === "copy" && typeSpelling(carry.from?.type ?? "") !== typeSpelling(column.type)
       ? "plainCast"
       : carry.how;
-  return { ...carry, how, sql: castTo(column, hint), hinted: true };
+  return { ...carry, how, sql: castTo(column, hint), uncast: oneLine(withoutComments(hint)), hinted: true };
 }
 
 function carryAdded(column: ColumnModel, desired: DatasourceModel, live: Columns): Carry {
@@ -42,12 +42,17 @@ function carryAdded(column: ColumnModel, desired: DatasourceModel, live: Columns
   return { column, sql: column.default === undefined ? empty : castTo(column, column.default), how: "filled" };
 }
 
-function carryKept({ before, after, fields }: KeptColumn, desired: DatasourceModel, live: Columns): Carry {
+function carryKept(
+  { before, after, fields, madeNullable }: KeptColumn,
+  desired: DatasourceModel,
+  live: Columns,
+): Carry {
   const { migrate, castOrDefault } = hintsOf(desired, after.name);
   const renamed = before.name !== after.name;
   const value = identifier(before.name);
   const retyped = fields.includes("type");
-  if (migrate !== undefined && (retyped || renamed)) {
+  // Allowing NULL converts nothing, so a hint from an earlier change must not run a second time.
+  if (migrate !== undefined && (renamed || (retyped && !madeNullable))) {
     const underOldName = (name: string): string | undefined =>
       name === after.name && !live.has(name) ? value : undefined;
     return fromHint(after, replaceNames(migrate, underOldName), live);

@@ -1,14 +1,15 @@
 import { kafkaMetaColumns } from "../../../sdk/schema/kafka-columns";
 import type { ColumnModel, DatasourceModel } from "../../../sdk/schema/model";
+import { quoteString } from "../../../sdk/schema/sql/quote";
+import { conversionOf } from "../casts/conversion";
 import { finding } from "../codes";
 import type { Finding } from "../plan-types";
 import { identifier } from "../sql/canonical-sql";
 import { namesIn, replaceNames } from "../sql/column-names";
 import { parseSelectList, withoutComments, type NamedItem, type SelectList } from "../sql/select-list";
-import { typeSpelling } from "../sql/type-spelling";
-import { quoteString } from "../../../sdk/schema/sql/quote";
+import { typeOf, typeSpelling } from "../sql/type-spelling";
 import { listed } from "../words";
-import type { Migration } from "./carry-type";
+import type { Carry, Migration } from "./carry-type";
 import { columnsByName } from "./generated-query";
 import { readCarry } from "./read-carry";
 
@@ -65,14 +66,29 @@ function missingMeta(items: readonly NamedItem[], live: Columns, desired: Dataso
     }));
 }
 
+/** A query that cannot be read column by column is taken to copy each column that it can, so casts still count. */
+function assumedCarries(live: Columns, desired: Columns): Carry[] {
+  return [...desired.values()].flatMap((column): Carry[] => {
+    const from = live.get(column.name);
+    if (!from) return [];
+    const sql = identifier(column.name);
+    return [
+      conversionOf(typeOf(from.type), typeOf(column.type))
+        ? { column, sql, how: "copy", from }
+        : { column, sql, how: "computed" },
+    ];
+  });
+}
+
 /** Validates a hand-written forward query, and reads what it does to each column. */
 export function readMigration(query: string, liveModel: DatasourceModel, desiredModel: DatasourceModel): Migration {
   const [live, desired] = [columnsByName(liveModel), columnsByName(desiredModel)];
+  const assumed = { carries: assumedCarries(live, desired), forwardQuery: query };
   const list = parseSelectList(query);
-  if (!list) return { carries: [], forwardQuery: query, findings: [invalid("must start with SELECT.")] };
+  if (!list) return { ...assumed, findings: [invalid("must start with SELECT.")] };
   const shape = shapeProblems(list);
   const unreadable = list.before.length > 0 || list.items.some(({ kind }) => kind === "opaque");
-  if (unreadable || shape.length > 0) return { carries: [], forwardQuery: query, findings: shape };
+  if (unreadable || shape.length > 0) return { ...assumed, findings: shape };
 
   const written = expand(list, live);
   const meta = missingMeta(written, live, desiredModel);

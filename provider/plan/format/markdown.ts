@@ -9,7 +9,7 @@ const MAX_TABLE_ROWS = 60;
 
 /** Users' names and values stay text: no markup, no HTML, no mention. */
 function escaped(text: string): string {
-  const plain = text.replace(/[\\`*[\]|~]|(?<![A-Za-z\d])_|_(?![A-Za-z\d])/g, "\\$&");
+  const plain = text.replace(/[\\`*[\]|~$]|(?<![A-Za-z\d])_|_(?![A-Za-z\d])/g, "\\$&");
   return plain
     .replace(/[<&@]/g, (char) => `&#${char.charCodeAt(0)};${char === "@" ? "&#8203;" : ""}`)
     .replace(/\s*\n\s*/g, " ");

@@ -1,14 +1,16 @@
 import { tableColumns } from "../../../sdk/schema/kafka-columns";
-import type { DatasourceModel, PipeModel, ResourceModel } from "../../../sdk/schema/model";
+import type { DatasourceModel, NodeModel, PipeModel, ResourceModel } from "../../../sdk/schema/model";
 import { connectionOf } from "../../../sdk/schema/project-model";
 import { unquote } from "../../../sdk/schema/sql/quote";
-import { tableFunctions } from "../../../sdk/schema/sql/table-references";
+import { fullName, nodeNamed, nodeReferences, tableFunctions } from "../../../sdk/schema/sql/table-references";
 import { significantTokens, type SqlToken } from "../../../sdk/schema/sql/tokenize";
 import { finding } from "../codes";
 import { actionOf, isForeign, type Context } from "../context";
 import { targetOf } from "../lineage";
 import type { Finding } from "../plan-types";
 import { isKeyword } from "../sql/canonical-sql";
+import { namesIn } from "../sql/column-names";
+import { parseSelectList } from "../sql/select-list";
 import { wordsOf } from "../tables/downstream";
 import { listed } from "../words";
 
@@ -57,26 +59,40 @@ function usageAt(tokens: readonly SqlToken[], at: number, columns: ReadonlySet<s
   return isAlias || isLambda || isTable ? "defined" : "read";
 }
 
-/** Whether a pipe reads a name that nothing but the given datasource could supply. */
-function surelyReads({ after }: Context, pipe: PipeModel, source: DatasourceModel, name: string): boolean {
-  if (!wordsOf(pipe).has(name) || isKeyword(name)) return false;
-  const columns = new Set(tableColumns(source).map((column) => column.name));
-  const usages = pipe.nodes.flatMap(({ sql, template }) => {
+/** Whether these nodes read a name that they do not define. `lower(a) AS a` defines it, and still needs the column. */
+function needsColumn(nodes: readonly NodeModel[], name: string, columns: ReadonlySet<string>): boolean {
+  const usages = nodes.flatMap(({ sql, template }) => {
     const tokens = significantTokens(sql, { template });
     return tokens.flatMap(({ kind, text }, at) =>
       kind !== "string" && unquote(text) === name ? [usageAt(tokens, at, columns)] : [],
     );
   });
-  const mightSupply = (table: string): boolean => {
-    const other = after.datasources.get(table);
-    return !other || tableColumns(other).some((column) => column.name === name);
+  const items = nodes.flatMap(({ sql }) => parseSelectList(sql)?.items ?? []);
+  const reworked = items.filter(
+    (item) => item.kind === "column" && item.name === name && item.sql !== name && namesIn(item.sql).includes(name),
+  );
+  return usages.includes("read") && usages.filter((usage) => usage === "defined").length <= reworked.length;
+}
+
+/** Whether a pipe, or one of its nodes alone, reads a name that none of its tables has any more. */
+function surelyReads({ after }: Context, pipe: PipeModel, source: DatasourceModel, name: string): boolean {
+  if (!wordsOf(pipe).has(name) || isKeyword(name) || after.has(name)) return false;
+  const columnsOf = (datasource: DatasourceModel): Set<string> =>
+    new Set(tableColumns(datasource).map((column) => column.name));
+  const lacks = (table: string): boolean => {
+    const datasource = after.datasources.get(table);
+    return datasource !== undefined && !columnsOf(datasource).has(name);
   };
-  const readsFunction = pipe.nodes.some(({ sql, template }) => tableFunctions(sql, { template }).length > 0);
+  const breaks = (nodes: readonly NodeModel[], tables: readonly string[]): boolean =>
+    tables.includes(source.name) &&
+    tables.every(lacks) &&
+    !nodes.some(({ sql, template }) => tableFunctions(sql, { template }).length > 0) &&
+    needsColumn(nodes, name, columnsOf(source));
+  const isAlone = (node: NodeModel): boolean =>
+    !nodeReferences(node).some((table) => nodeNamed(pipe, node, fullName(table)));
   return (
-    usages.includes("read") &&
-    !usages.includes("defined") &&
-    !readsFunction &&
-    !after.dependencies(pipe).some(mightSupply)
+    breaks(pipe.nodes, after.dependencies(pipe)) ||
+    pipe.nodes.filter(isAlone).some((node) => breaks([node], nodeReferences(node).map(fullName)))
   );
 }
 

@@ -46,8 +46,30 @@ function lintFindings(context: Context, pipe: PipeModel): Finding[] {
   );
 }
 
+function replacedBy({ role }: PipeModel): string | undefined {
+  return role.kind === "copy" && role.mode === "replace" ? role.datasource : undefined;
+}
+
+/** The deployment itself loses nothing, but the pipe's first run may. */
+function copyFindings({ before }: Context, pipe: PipeModel): Finding[] {
+  const target = replacedBy(pipe);
+  const isNews =
+    target !== undefined && before.datasources.has(target) && !before.writersOf(target, "copy").some(replacedBy);
+  return isNews
+    ? [finding("warning", "copyReplaces", `Each run of this copy replaces every row that ${target} holds.`)]
+    : [];
+}
+
 function findingsOf(context: Context, pipe: PipeModel): Finding[] {
-  const checks = [lintFindings, removedDependencies, removedColumns, viewFindings, outputFindings, undecidedFindings];
+  const checks = [
+    lintFindings,
+    removedDependencies,
+    removedColumns,
+    viewFindings,
+    copyFindings,
+    outputFindings,
+    undecidedFindings,
+  ];
   return checks.flatMap((check) => check(context, pipe));
 }
 

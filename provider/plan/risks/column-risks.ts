@@ -1,20 +1,14 @@
-import type { ColumnModel, DatasourceModel } from "../../../sdk/schema/model";
-import { isNullable } from "../../../sdk/schema/sql/column-type";
+import type { ColumnModel } from "../../../sdk/schema/model";
+import { isNullable, unwrapType } from "../../../sdk/schema/sql/column-type";
 import type { Carry } from "../carry/carry-type";
 import { conversionOf } from "../casts/conversion";
 import { anyOf, withType, type Conversion } from "../casts/conversion-type";
 import { finding } from "../codes";
-import type { Finding } from "../plan-types";
+import type { DatasourceDiff } from "../diff/diff-datasource";
 import { identifier } from "../sql/canonical-sql";
 import { namesIn } from "../sql/column-names";
 import { typeOf, typeSpelling } from "../sql/type-spelling";
-import { rowsWhere, type Risk } from "./risk";
-
-/** What carrying the rows does to their values. */
-export interface ColumnReview {
-  readonly risks: Risk[];
-  readonly findings: Finding[];
-}
+import { rowsWhere, type Review, type Risk } from "./risk";
 
 interface Cast {
   readonly carry: Carry;
@@ -96,42 +90,63 @@ function overwriteRisk({ column, sql }: Carry, id: string, loss: string): Risk {
   };
 }
 
-/** The live columns whose values reach the new table, as they are, cast, or through an expression of the user's. */
+/** Whatever an expression computes is cast to the column's type, and that cast wraps and truncates too. */
+function overflowRisks({ column, sql, uncast = sql }: Carry, id: string, loss: string): Risk[] {
+  const type = unwrapType(typeOf(column.type));
+  if (type.kind !== "integer") return [];
+  const condition = `isNotNull(${uncast}) AND isNull(${withType("accurateCastOrNull", uncast, type)})`;
+  const found = (rows: string, suchAs: string): string =>
+    `In ${rows}, ${uncast} gives a value${suchAs} that ${column.name} cannot hold as ${column.type}.`;
+  const evidence = { id: `overflows_${id}`, ...rowsWhere(condition, uncast), found };
+  return [{ kind: "castChangesValues", loss, clean: `every result for ${column.name} fits ${column.type}`, evidence }];
+}
+
+/** The live columns whose values reach the new table: as they are, cast, or through an expression of the user's. */
 export function carriedColumns(carries: readonly Carry[]): Set<string> {
   const reworked = ({ how, column, sql }: Carry): boolean => how === "computed" && namesIn(sql).includes(column.name);
   return new Set(carries.flatMap((carry) => carry.from?.name ?? (reworked(carry) ? carry.column.name : [])));
 }
 
-/** Reviews each column of a rewrite. `renamed` holds the live columns that a hint gives a new name. */
-export function reviewColumns(
-  live: DatasourceModel,
-  carries: readonly Carry[],
-  renamed: ReadonlySet<string>,
-): ColumnReview {
-  const review: ColumnReview = { risks: [], findings: [] };
+function reviewCast(carry: Carry, from: ColumnModel, id: string, loss: string): Review {
+  const conversion = conversionOf(typeOf(from.type), typeOf(carry.column.type));
+  if (conversion) return { risks: castRisks({ carry, from, conversion, id, loss }) };
+  const message = `No cast keeps the values of ${from.name} from ${from.type} to ${carry.column.type}.`;
+  return {
+    findings: [finding("error", "noCast", `${message} Say how with .migrate("<expression>") or a forward query.`)],
+  };
+}
+
+function reviewComputed(carry: Carry, replaces: boolean, id: string, loss: string): Review {
+  const message = `The existing rows get ${carry.column.name} from ${carry.uncast ?? carry.sql}.`;
+  if (!replaces) return { findings: [finding("info", "valuesComputed", message)] };
+  const caution = "The old values are not kept, so check that the expression is meant for this change.";
+  return {
+    risks: overflowRisks(carry, id, loss),
+    findings: [finding("warning", "valuesComputed", `${message} ${caution}`)],
+  };
+}
+
+function reviewOverwrite(carry: Carry, id: string, loss: string): Review {
+  const message = `The migration overwrites the live values of ${carry.column.name} with ${carry.uncast ?? carry.sql}.`;
+  const stale = carry.hinted ? "" : " If the forward query is left over from an earlier change, remove it.";
+  return {
+    risks: [overwriteRisk(carry, id, loss)],
+    findings: [finding("warning", "forwardQueryOverwrites", message + stale)],
+  };
+}
+
+/** Reviews what a rewrite does to the values of each column. */
+export function reviewColumns(datasource: string, { kept }: DatasourceDiff, carries: readonly Carry[]): Review[] {
   const carried = carriedColumns(carries);
-  const atStake = new Set(
-    live.columns.map(({ name }) => name).filter((name) => !carried.has(name) && !renamed.has(name)),
-  );
-  for (const [index, carry] of carries.entries()) {
-    const { column, from, how, sql } = carry;
-    const conversion = from && conversionOf(typeOf(from.type), typeOf(column.type));
-    const loss = `${live.name}.${column.name}`;
-    if (from && conversion) review.risks.push(...castRisks({ carry, from, conversion, id: String(index), loss }));
-    else if (from) {
-      const message = `No cast keeps the values of ${from.name} from ${from.type} to ${column.type}.`;
-      review.findings.push(
-        finding("error", "noCast", `${message} Say how with .migrate("<expression>") or a forward query.`),
-      );
-    } else if (how === "computed") {
-      review.findings.push(finding("info", "valuesComputed", `The existing rows get ${column.name} from ${sql}.`));
-    }
-    if (atStake.has(column.name)) {
-      const message = `The migration overwrites the live values of ${column.name} with ${sql}.`;
-      const stale = carry.hinted ? "" : " If the forward query is left over from an earlier change, remove it.";
-      review.findings.push(finding("warning", "forwardQueryOverwrites", message + stale));
-      review.risks.push(overwriteRisk(carry, String(index), loss));
-    }
-  }
-  return review;
+  const pairs = new Map(kept.map((pair) => [pair.after.name, pair]));
+  return carries.flatMap((carry, index) => {
+    const { column, from, how } = carry;
+    const [id, loss, pair] = [String(index), `${datasource}.${column.name}`, pairs.get(column.name)];
+    const cast = from ? [reviewCast(carry, from, id, loss)] : [];
+    const converts = pair !== undefined && (pair.before.name !== column.name || pair.fields.includes("type"));
+    // An expression is a conversion where the column changes. Anywhere else it replaces values that could have stayed.
+    if (how === "computed" && (!pair || converts)) return [reviewComputed(carry, converts, id, loss)];
+    const overwrites = pair !== undefined && (how === "computed" || !carried.has(pair.before.name));
+    return overwrites ? [...cast, reviewOverwrite(carry, id, loss)] : cast;
+  });
 }

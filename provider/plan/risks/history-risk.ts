@@ -46,9 +46,9 @@ export class History {
     const [live, desired] = [before.datasources.get(name), after.datasources.get(name)];
     const views = after.writersOf(name, "materialized");
     const sources = this.refilled(name) ? views.flatMap((view) => after.queryOf(view).source ?? []) : [];
-    // A longer TTL does not bring back the rows that have expired, so the live one counts unless the table is refilled.
+    // A longer TTL does not bring back the rows that have expired, so the live one counts too.
     const reaches = [
-      ...[desired, sources.length === 0 ? live : undefined].flatMap((model) => (model ? ownReach(model) : [])),
+      ...[desired, live].flatMap((model) => (model ? ownReach(model) : [])),
       ...sources.flatMap((source) => this.reachOf(source) ?? []),
       ...(desired?.backfill === "skip" && !live ? [{ seconds: -1, limit: desired, reason: "skip" } as const] : []),
     ];
@@ -91,6 +91,11 @@ function otherOrigins({ before, after }: Context, live: DatasourceModel): string
   ];
 }
 
+/** The `allowDataLoss` entry for what a rebuild loses. */
+export function historyLoss(datasource: string): string {
+  return `${datasource}:history`;
+}
+
 /** The history that a rebuild from views cannot bring back. No probe clears it, as Tinybird wants its flag anyway. */
 export function historyRisks(
   context: Context,
@@ -104,5 +109,5 @@ export function historyRisks(
   const reasons = [...otherOrigins(context, live), ...shortfalls].map((reason) => `${reason} would be lost.`);
   if (reasons.length === 0) return [];
   const remedy = `To keep the rows instead, set keepRows: true on ${live.name} (in a datafile, FORWARD_QUERY with SELECT *).`;
-  return [{ kind: "historyLost", loss: `${live.name}:history`, message: [...reasons, remedy].join(" ") }];
+  return [{ kind: "historyLost", loss: historyLoss(live.name), message: [...reasons, remedy].join(" ") }];
 }

@@ -1,4 +1,5 @@
 import type { FindingKind } from "../codes";
+import type { Finding } from "../plan-types";
 
 /** A question that the rows can answer: how many are affected? */
 export interface Evidence {
@@ -22,6 +23,12 @@ export interface Risk {
   readonly evidence?: Evidence;
   /** What to say when the count is 0. */
   readonly clean?: string;
+}
+
+/** What a part of a change may do to the rows, and what there is to say about it in any case. */
+export interface Review {
+  readonly risks?: readonly Risk[];
+  readonly findings?: readonly Finding[];
 }
 
 /** Counts the rows that meet a condition, and samples a value from them. */

@@ -40,6 +40,15 @@ function writtenQueryAdvice({ live, desired, needs, causes, handWritten }: Decis
   return findings;
 }
 
+function skippedMigrations({ desired, diff, handWritten }: Decision): Finding[] {
+  const nullable = diff.kept.filter(({ before, after, madeNullable }) => madeNullable && before.name === after.name);
+  const names = nullable.map(({ after }) => after.name).filter((name) => hintsOf(desired, name).migrate !== undefined);
+  const message = `Allowing NULL keeps the values of ${listed(names)} as they are, so .migrate() is not run.`;
+  return names.length === 0 || handWritten
+    ? []
+    : [finding("warning", "hintIgnored", `${message} A forward query can change them.`)];
+}
+
 function unmatchedRenames({ desired, diff, handWritten }: Decision): Finding[] {
   return diff.added.flatMap(({ name }) => {
     const from = hintsOf(desired, name).renamedFrom;
@@ -129,6 +138,7 @@ export function adviceOn(context: Context, decision: Decision): Finding[] {
     ...(decision.method === "rewrite" ? decision.migration.findings : []),
     ...writtenQueryAdvice(decision),
     ...unmatchedRenames(decision),
+    ...skippedMigrations(decision),
     ...viewAdvice(context, decision),
     ...producerAdvice(context, decision),
   ];

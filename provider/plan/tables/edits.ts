@@ -1,5 +1,5 @@
 import type { ColumnModel, DatasourceModel, EngineModel, IndexModel, PipeModel } from "../../../sdk/schema/model";
-import { changedFields, type ColumnField, type Fields } from "../diff/canonical-parts";
+import { changedFields, engineFields, type ColumnField, type Fields } from "../diff/canonical-parts";
 import { isMetaColumn, needsRewrite, type KeptColumn } from "../diff/diff-datasource";
 import { labelFields } from "../diff/meaning";
 import type { Edit } from "../plan-types";
@@ -67,6 +67,18 @@ function keptEdit(column: KeptColumn, migrated: boolean): Edit[] {
 
 function indexEdit(sign: Edit["sign"], { name, expr, type, granularity = 1 }: IndexModel): Edit {
   return { sign, subject: `index ${name}`, change: `${expr} TYPE ${type} GRANULARITY ${granularity}` };
+}
+
+/** A new table's columns and engine. */
+export function creationEdits(datasource: DatasourceModel): Edit[] {
+  const columns = datasource.columns.filter((column) => !isMetaColumn(datasource, column));
+  const options = Object.entries(engineFields(datasource.engine)).flatMap(([field, value]) =>
+    value ? [field as keyof EngineModel] : [],
+  );
+  return [
+    ...columns.map((column): Edit => ({ sign: "+", subject: column.name, change: definitionOf(column) })),
+    ...options.map((field) => optionEdit(ENGINE_WORDS[field], undefined, datasource.engine[field])),
+  ];
 }
 
 /** What changes in a table, column by column, with a note on each edit that forces a rewrite. */

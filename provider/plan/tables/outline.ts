@@ -1,5 +1,5 @@
-import { tableColumns } from "../../../sdk/schema/kafka-columns";
 import type { DatasourceModel } from "../../../sdk/schema/model";
+import { keyOf } from "../../../sdk/schema/project-model";
 import { finding } from "../codes";
 import { actionOf, isForeign, type Context } from "../context";
 import { sourceFields } from "../diff/canonical-parts";
@@ -7,11 +7,11 @@ import type { DatasourcePlan, Edit, Finding, TableSize } from "../plan-types";
 import { remembered } from "../remembered";
 import type { History } from "../risks/history-risk";
 import type { Risk } from "../risks/risk";
-import { listed, sizeText } from "../words";
+import { counted, listed, sizeText } from "../words";
 import { adviceOn, idleQueryAdvice, selectsAll, sizeAdvice } from "./advice";
 import type { Decision, Decisions } from "./decide";
 import { downstreamOf } from "./downstream";
-import { fieldEdits, labelEdits, tableEdits } from "./edits";
+import { creationEdits, fieldEdits, labelEdits, tableEdits } from "./edits";
 import { reviewTable } from "./review";
 
 /** A datasource's plan before its risks are weighed. */
@@ -29,6 +29,9 @@ export interface Tables {
   readonly history: History;
   readonly allowed: ReadonlySet<string>;
 }
+
+/** A plan that creates more datasources than this gives each one line. */
+const MAX_CREATED_IN_FULL = 5;
 
 /** The datasource with another forward query, or with none. */
 export function withQuery(model: DatasourceModel, query: string | undefined): DatasourceModel {
@@ -62,10 +65,12 @@ function shapeOf(datasource: DatasourceModel): string {
   return datasource.columns.map(({ name }) => name).join();
 }
 
-const createdShapes = remembered((context: Context): ReadonlyMap<string, string> => {
-  const created = context.after.project.datasources.filter((model) => actionOf(context, model) === "create");
-  return new Map(created.map((model) => [shapeOf(model), model.name]));
-});
+const createdIn = remembered((context: Context) =>
+  context.after.project.datasources.filter((model) => actionOf(context, model) === "create"),
+);
+const createdShapes = remembered(
+  (context: Context) => new Map(createdIn(context).map((model) => [shapeOf(model), model.name])),
+);
 
 export function outlineDrop({ context }: Tables, live: DatasourceModel): Outline {
   const size = sizeOf(context, live.name);
@@ -82,9 +87,16 @@ export function outlineDrop({ context }: Tables, live: DatasourceModel): Outline
 }
 
 export function outlineCreate({ context, history }: Tables, desired: DatasourceModel): Outline {
-  const base = { method: "create", deploy: withQuery(desired, undefined) } as const;
+  // While an input is unknown, Pulumi's own diff cannot show the datafile, so this is the only place to see the schema.
+  const inFull = createdIn(context).length <= MAX_CREATED_IN_FULL || context.undecided.has(keyOf(desired));
+  const base = {
+    method: "create",
+    deploy: withQuery(desired, undefined),
+    edits: inFull ? creationEdits(desired) : [],
+  } as const;
   const views = context.after.writersOf(desired.name, "materialized");
-  if (views.length === 0) return { ...base, summary: `CREATE with ${tableColumns(desired).length} columns, empty` };
+  if (views.length === 0)
+    return { ...base, summary: `CREATE with ${counted(desired.columns.length, "column")}, empty` };
   if (desired.backfill === "skip") return { ...base, summary: "CREATE without backfill (BACKFILL skip)" };
   if (context.input.method === "build") return { ...base, summary: 'CREATE without backfill (method "build")' };
 
@@ -150,14 +162,18 @@ export function outlineChange(tables: Tables, live: DatasourceModel, desired: Da
   if (!decision) return { method: "none", summary: "no change", ...idle(context, live, desired) };
   if (context.input.method === "build") return outlineBuild(tables, decision);
   const outline = outlineMethod(tables, decision);
-  const review = reviewTable(context, history, decision, allowed);
-  const findings: Finding[] = [...review.findings, ...adviceOn(context, decision), ...sizeAdvice(outline.copies)];
+  const reviews = reviewTable(context, history, decision, allowed);
+  const findings: Finding[] = [
+    ...reviews.flatMap((review) => review.findings ?? []),
+    ...adviceOn(context, decision),
+    ...sizeAdvice(outline.copies),
+  ];
   return {
     ...outline,
     edits: editsOf(decision),
     causes: decision.causes,
     downstream: downstreamOf(context, decisions, decision),
-    risks: review.risks,
+    risks: reviews.flatMap((review) => review.risks ?? []),
     findings: [...findings, ...(outline.findings ?? [])],
   };
 }

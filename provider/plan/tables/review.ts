@@ -6,18 +6,12 @@ import type { Context } from "../context";
 import type { Finding } from "../plan-types";
 import { carriedColumns, reviewColumns } from "../risks/column-risks";
 import { dropRisk, lookalikes } from "../risks/dropped-columns";
-import { historyRisks, type History } from "../risks/history-risk";
+import { historyLoss, historyRisks, type History } from "../risks/history-risk";
 import { mergeFindings, mergeRisks } from "../risks/merge-risk";
-import type { Risk } from "../risks/risk";
+import type { Review } from "../risks/risk";
 import { ttlRisks } from "../risks/ttl-risk";
 import { namesIn } from "../sql/column-names";
 import type { Decision } from "./decide";
-
-/** What a change may do to a table's rows. */
-export interface Review {
-  readonly risks: readonly Risk[];
-  readonly findings: readonly Finding[];
-}
 
 function placed(
   datasource: DatasourceModel,
@@ -53,13 +47,22 @@ function reviewDrops(decision: Decision, allowed: ReadonlySet<string>): Review {
   };
 }
 
-function reviewRewrite({ live, desired, diff, migration: { carries } }: Decision): Review {
-  const renamed = diff.kept.filter(({ before, after }) => before.name !== after.name).map(({ before }) => before.name);
-  const columns = reviewColumns(live, carries, new Set(renamed));
-  return {
-    risks: [...columns.risks, ...mergeRisks(live, desired, carries)],
-    findings: [...columns.findings, ...mergeFindings(live, desired, carries)],
-  };
+function reviewRewrite({ live, desired, diff, migration: { carries } }: Decision): Review[] {
+  const merging = { risks: mergeRisks(live, desired, carries), findings: mergeFindings(live, desired, carries) };
+  return [...reviewColumns(live.name, diff, carries), merging];
+}
+
+/** Tinybird may want its destructive flag where our rules see no loss. Naming the history is the way to send it. */
+function reviewRebuild(
+  context: Context,
+  history: History,
+  { live, desired }: Decision,
+  allowed: ReadonlySet<string>,
+): Review {
+  const risks = live.engine.type === "Null" ? [] : historyRisks(context, history, live, desired);
+  const loss = historyLoss(live.name);
+  const message = "Our rules see no history to lose, but Tinybird is allowed to lose some.";
+  return { risks: risks.length === 0 && allowed.has(loss) ? [{ kind: "historyLost", loss, message }] : risks };
 }
 
 /** Everything that a decision may lose, or fail on. */
@@ -68,18 +71,18 @@ export function reviewTable(
   history: History,
   decision: Decision,
   allowed: ReadonlySet<string>,
-): Review {
+): Review[] {
   const { live, desired, method, migration } = decision;
-  if (live.engine.type === "Null" || method === "none") return { risks: [], findings: [] };
+  const rebuild = (): Review[] => (method === "rebuild" ? [reviewRebuild(context, history, decision, allowed)] : []);
+  if (live.engine.type === "Null" || method === "none") return rebuild();
   if (desired.engine.type === "Null") {
     const message = "The Null engine stores nothing, so every row is deleted.";
-    return { risks: [{ kind: "emptied", loss: `${live.name}:rows`, message }], findings: [] };
+    return [{ risks: [{ kind: "emptied", loss: `${live.name}:rows`, message }] }];
   }
-  const reviews: Review[] = [
-    method === "rewrite" ? reviewRewrite(decision) : { risks: [], findings: [] },
+  return [
+    ...(method === "rewrite" ? reviewRewrite(decision) : []),
     reviewDrops(decision, allowed),
-    { risks: ttlRisks(live, desired, migration.carries), findings: [] },
-    { risks: method === "rebuild" ? historyRisks(context, history, live, desired) : [], findings: [] },
+    { risks: ttlRisks(live, desired, migration.carries) },
+    ...rebuild(),
   ];
-  return { risks: reviews.flatMap(({ risks }) => risks), findings: reviews.flatMap(({ findings }) => findings) };
 }
