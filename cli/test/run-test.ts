@@ -6,6 +6,7 @@ import { runTests, type Reporter, type TestResult } from "../../local/testing/ru
 import { readTestFiles, type TestFile } from "../../local/testing/test-file";
 import { decode } from "../../sdk/datafile/load/decode";
 import { entryAt } from "../../sdk/datafile/load/find-files";
+import { shownPath } from "../../sdk/datafile/load/read-text";
 import { formatProblem, UserError } from "../../sdk/schema/user-error";
 import { readProject } from "../load-project";
 import { note, print, style, warn } from "../output";
@@ -71,13 +72,18 @@ function printFile(file: TestFile, results: readonly TestResult[]): void {
 export async function runTest(sources: readonly string[], options: TestOptions): Promise<void> {
   const { project, datafiles } = await readProject(sources);
   const folder = findRoot(sources, options.root);
-  const files = readTestFiles(select(testPathsIn(folder), options.only));
+  const paths = select(testPathsIn(folder), options.only);
+  const hasPipe = (path: string): boolean => project.pipes.some(({ name }) => name === stemOf(path));
+  const files = readTestFiles(paths.filter(hasPipe));
   for (const warning of datafiles.warnings) warn(formatProblem(warning));
   const reporter: Reporter = {
     warn: (message) => print(`${style.yellow("warning:")} ${message}`),
     ready: (rows) => note(style.dim(`Built the project and loaded ${rows} fixture ${rows === 1 ? "row" : "rows"}.`)),
     finished: printFile,
   };
+  for (const path of paths.filter((candidate) => !hasPipe(candidate))) {
+    reporter.warn(`${shownPath(path, process.cwd())} is skipped: the project has no pipe "${stemOf(path)}".`);
+  }
   const results = await runTests(
     { ...options, project, vendored: datafiles.vendored, folder, files, secrets: secretsIn(folder) },
     reporter,

@@ -12,7 +12,7 @@ import { FORMATS, rowsIn } from "./formats";
 import { option, type QueryInput } from "./query-params";
 
 /** What one query may cost. */
-export const QUERY_LIMITS = Object.freeze({
+const QUERY_LIMITS = Object.freeze({
   max_execution_time: 30,
   max_result_bytes: 100 * 1024 * 1024,
   max_memory_usage: 4 * 1024 * 1024 * 1024,

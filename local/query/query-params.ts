@@ -4,7 +4,7 @@ import { HttpError, messageOf } from "../http/http-error";
 import type { ApiRequest } from "../http/route";
 
 /** The body of a query: its SQL and its parameters. */
-export const MAX_QUERY_BYTES = 1024 * 1024;
+const MAX_QUERY_BYTES = 1024 * 1024;
 
 export interface QueryInput {
   /** The SQL in `q`, or in a raw body. */

@@ -1,5 +1,5 @@
 import { requireRead } from "../auth";
-import { HttpError } from "../http/http-error";
+import { HttpError, notSupported } from "../http/http-error";
 import type { ApiRequest, Reply, Route } from "../http/route";
 import { find, type Catalog, type DeployedPipe } from "../workspace/catalog";
 import { answer } from "./answer";
@@ -47,6 +47,7 @@ async function runSql(request: ApiRequest): Promise<Reply> {
   return answer(request, input, QUERY_API, async (catalog) => {
     if (input.sql === undefined)
       throw new HttpError(400, "The request has no query. Send it as q, or as the body of a POST.");
+    if (option(input, "explain") === "true") throw notSupported("Explaining a query");
     const pipeline = option(input, "pipeline");
     const pipe = pipeline === undefined ? undefined : pipeNamed(catalog, pipeline).model;
     if (pipe) requireRead(auth, pipe);

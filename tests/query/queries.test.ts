@@ -170,6 +170,13 @@ describe("SQL", () => {
     expect((await get("/v0/sql", { q: "SELECT 1" })).text).toBe("1\n");
   });
 
+  test("a result past the limit is refused", async () => {
+    const { status, json } = await get("/v0/sql", {
+      q: "SELECT repeat('x', 1000000) || toString(number) FROM numbers(120)",
+    });
+    expect([status, json.error]).toEqual([400, expect.stringContaining("Limit for result exceeded")]);
+  });
+
   test("a body past the limit is refused", async () => {
     expect((await post("/v0/sql", { body: `SELECT '${"x".repeat(2 ** 20)}'` })).status).toBe(413);
   });

@@ -58,9 +58,8 @@ test("reports what passed, what differs and what the fixtures lost", async () =>
   expect(stdout).toMatch(/warning: fixtures\/events.ndjson: .*1 row in quarantine/);
   expect(stdout).toContain("warning: event.ndjson is not loaded");
   expect(stdout).toContain("warning: The TTL of events (at + toIntervalDay(30)) has expired 1 fixture row.");
-  expect(stdout.slice(stdout.indexOf("warning: tests/gone")))
-    .toBe(`warning: tests/gone.yaml is skipped: the project has no pipe "gone".
-✗ ids 2/4
+  expect(stdout).toContain('warning: tests/gone.yaml is skipped: the project has no pipe "gone".');
+  expect(stdout.slice(stdout.indexOf("✗ ids"))).toBe(`✗ ids 2/4
   ✗ wrong tests/ids.yaml:10
     parameters: low=1
     The rows differ.
@@ -101,7 +100,8 @@ test("--update records the results of a TypeScript project, and --ignore-ttl kee
 
 test("every malformed test is reported with its file and line", async () => {
   const files = {
-    "p.pipe": endpoint("SELECT 1"),
+    "a.pipe": endpoint("SELECT 1"),
+    "b.pipe": endpoint("SELECT 1"),
     "tests/a.yaml": "- name: a\n  parameters: [",
     "tests/b.yaml": "- name: a\n- name: b\n  expected_result:\n    - x",
   };

@@ -28,7 +28,7 @@ interface Place {
 }
 
 /** Python has none of these words, so Tinybird reads them as parameters that nobody passes. */
-export const FOREIGN_LITERALS: ReadonlySet<string> = new Set(["true", "false", "null", "none"]);
+const FOREIGN_LITERALS: ReadonlySet<string> = new Set(["true", "false", "null", "none"]);
 const NEEDS_VALUE = /^(?:columns?|symbol|Symbol|Column|table|TABLE|sql_unescape|day_diff|len|int|float)$/;
 const NEVER_NEEDS_VALUE = new Set(["Boolean", "bool", "JSON"]);
 
