@@ -171,6 +171,13 @@ const SCENARIOS: Record<string, Scenario> = {
     blocked: true,
     expect: INTACT,
   },
+  "text that is a number may still lose its leading zeros": {
+    rows: withIds("12", "007", "5"),
+    after: [withId("Int32")],
+    prints: ["1 row would change in id (such as '007')"],
+    blocked: true,
+    expect: select("id", ["12"], ["007"], ["5"]),
+  },
   "a narrower integer would wrap": {
     after: [withN("Int8")],
     prints: [REWRITTEN, "1 row would change in n (such as '300')"],

@@ -110,7 +110,7 @@ test.each([
   ["AggregateFunction(count, UInt16)", "AggregateFunction(count, UInt64)", "safe"],
   ["UInt64", "SimpleAggregateFunction(sum, UInt64)", "safe"],
   ["String", "UUID", "checked"],
-  ["String", "Int8", "checked"],
+  ["String", "Int64", "loses"],
   ["Nullable(String)", "String", "checked"],
   ["Date", "DateTime", "checked"],
   ["Int64", "Int8", "loses"],

@@ -280,6 +280,22 @@ const FORWARD_QUERIES: Record<string, Rule> = {
     "SELECT ts, CAST(left(id, 1), 'String') AS head, CAST(substring(id, 2), 'String') AS tail, n",
     { losses: ["events.id"] },
   ),
+  "a date made from a time that stays loses nothing": landing(
+    hinted(events(`${COLUMNS}, day Date`), { day: { backfill: "toDate(ts)" } }),
+    "rewrite",
+    "SELECT ts, id, n, CAST(toDate(ts), 'Date') AS day",
+  ),
+  "nor does it by hand": landing(
+    events(`${COLUMNS}, day Date`, forward("SELECT *, toDate(ts) AS day")),
+    "rewrite",
+    "SELECT *, toDate(ts) AS day",
+  ),
+  "migrate may say what becomes of bad values": landing(
+    hinted(events(UUIDS), { id: { migrate: "toUUIDOrZero(id)" } }),
+    "rewrite",
+    "SELECT ts, CAST(toUUIDOrZero(id), 'UUID') AS id, n",
+    { finding: "warning TB306" },
+  ),
   "a computed column": landing(
     hinted(events(`${COLUMNS}, twice Int64`), { twice: { backfill: "n * 2" } }),
     "rewrite",
@@ -512,7 +528,7 @@ const MATERIALIZED: Record<string, Rule> = {
     desired: [keyed(key("id")), daily(), rollup(), ...monthly],
     methods: { events: "rewrite", daily: "rebuild", monthly: "rebuild" },
     queries: { events: ALL },
-    prints: "downstream: daily is rebuilt from its view; monthly is rebuilt from its view",
+    prints: "downstream: daily and monthly are rebuilt from their views",
   },
   "a short TTL reaches through a rebuilt datasource": {
     live: [week, daily(), rollup(), ...monthly],

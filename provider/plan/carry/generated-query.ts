@@ -55,7 +55,9 @@ function carryKept(
   if (migrate !== undefined && (renamed || (retyped && !madeNullable))) {
     const underOldName = (name: string): string | undefined =>
       name === after.name && !live.has(name) ? value : undefined;
-    return fromHint(after, replaceNames(migrate, underOldName), live);
+    const carry = fromHint(after, replaceNames(migrate, underOldName), live);
+    // `toUUIDOrZero(id)` says what becomes of bad values, which is the very thing that migrate is for.
+    return carry.how === "lenient" ? { ...carry, how: "computed", from: undefined } : carry;
   }
   const carry = { column: after, from: before, hinted: renamed };
   if (!retyped) return { ...carry, sql: value, how: "copy" };

@@ -11,8 +11,8 @@ export interface Conversion {
   readonly lenient: (value: string, fallback?: string) => string;
   /** Whether `cast` is a plain `CAST`. */
   readonly plain: boolean;
-  /** Whether a plain `CAST` would silently change values that `cast` keeps or refuses. */
-  readonly plainCastLoses?: boolean;
+  /** Whether it is between enums whose numbers differ, so that a plain `CAST` would swap their names. */
+  readonly renumbers?: boolean;
   /** Whether some values make the cast throw, which fails the deployment and loses nothing. */
   readonly mayFail: boolean;
   /** True for those values. Absent when there are none, or no way to tell. */

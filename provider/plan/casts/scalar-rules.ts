@@ -9,7 +9,6 @@ export interface ScalarRule {
   readonly narrows?: boolean;
   /** `accurate` refuses what `CAST` would wrap around; `byName` keeps `CAST` from matching enums by number. */
   readonly via?: "accurate" | "byName";
-  readonly plainCastLoses?: boolean;
   /** What to hand to a forgiving cast, where the value itself would make it throw. */
   readonly leniently?: Around;
 }
@@ -92,12 +91,11 @@ function parseRule(to: ColumnType): ScalarRule | undefined {
       `(NOT ${fails(value)} AND NOT match(${value}, '${pattern}'))`;
   const asText: Around = (value) => `toString(${value})`;
   if (PARSED_WHOLE.has(to.kind)) return { fails };
-  if (to.kind === "integer")
-    return { fails, alters: differs(asText, asText), via: "accurate", plainCastLoses: to.bits < 64 };
+  if (to.kind === "integer") return { fails, alters: differs(asText, asText), via: "accurate", narrows: true };
   if (NUMERIC.has(to.kind)) {
     const exact: Around = (value) => `toDecimal256OrNull(toString(${value}), ${EXACT_SCALE})`;
     const odd = to.kind === "decimal" ? misread(LOOKS_LIKE_NUMBER) : undefined;
-    return { fails, alters: anyOf(differs(exact, exact), odd), narrows: to.kind !== "float" || to.bits < 64 };
+    return { fails, alters: anyOf(differs(exact, exact), odd), narrows: true };
   }
   if (!TEMPORAL.has(to.kind)) return undefined;
   const zone = "timezone" in to && to.timezone ? `, ${quoteString(to.timezone)}` : "";
@@ -117,7 +115,7 @@ function enumRule(from: ColumnType, to: ColumnType & { kind: "enum" }): ScalarRu
   const numbers = new Map(to.members.map(({ name, value }) => [name, value]));
   if (from.members.every(({ name, value }) => numbers.get(name) === value)) return SAFE;
   const fails = from.members.every(({ name }) => numbers.has(name)) ? undefined : notAmong(to.members);
-  return { fails, via: "byName", plainCastLoses: true };
+  return { fails, via: "byName" };
 }
 
 /** The integer that an enum or a DateTime is stored as. */

@@ -37,30 +37,28 @@ function failureRisk({ carry, from, conversion, id }: Cast): Risk {
 
 function changeRisk({ carry, from, conversion, id, loss }: Cast, replacesFailures: boolean): Risk[] {
   const value = identifier(from.name);
-  const [before, after] = [typeSpelling(from.type), typeSpelling(carry.column.type)];
-  const unguarded = carry.how !== "cast" && carry.how !== "lenient" && conversion.plainCastLoses;
+  const kind = "castChangesValues";
+  if (conversion.renumbers && (carry.how === "copy" || carry.how === "plainCast")) {
+    const message = `A plain cast matches the enums of ${from.name} by number, which swaps their names.`;
+    return [{ kind, loss, message: `${message} Cast toString(${value}) instead.` }];
+  }
   const condition = anyOf(replacesFailures ? conversion.fails : undefined, conversion.alters);
-  const presumed = conversion.narrows || unguarded || (replacesFailures && conversion.mayFail);
+  const presumed = conversion.narrows || (replacesFailures && conversion.mayFail);
   if (!condition && !presumed) return [];
+  const type = typeSpelling(carry.column.type);
   const effect = replacesFailures ? "get the default instead" : "change with no error";
-  const risk: Risk = {
-    kind: "castChangesValues",
-    loss,
-    message: presumed
-      ? `Values of ${from.name} that ${after} cannot hold ${effect} (${before} to ${after}).`
-      : undefined,
-    clean: `no value of ${from.name} changes`,
-    evidence: condition && {
-      id: `alters_${id}`,
-      ...rowsWhere(condition(value), value),
-      found: (rows, suchAs) =>
-        `${rows} would change in ${from.name}${suchAs}: ${after} cannot hold the value as it is.`,
+  const fix = carry.how === "cast" ? ' Choose another type, or say how with .migrate("<expression>").' : "";
+  const found = (rows: string, suchAs: string): string =>
+    `${rows} would change in ${from.name}${suchAs}: ${type} cannot hold the value as it is.${fix}`;
+  return [
+    {
+      kind,
+      loss,
+      message: presumed ? `Values of ${from.name} that ${type} cannot hold as they are ${effect}.${fix}` : undefined,
+      clean: `no value of ${from.name} changes`,
+      evidence: condition && { id: `alters_${id}`, ...rowsWhere(condition(value), value), found },
     },
-  };
-  // A plain cast between enums goes by number, so it mixes up even the values that both of them have.
-  const mixesUp = unguarded && before.includes("Enum");
-  const message = `A plain cast matches the enums of ${from.name} by number, which swaps their names. Cast toString(${value}).`;
-  return [mixesUp ? { kind: risk.kind, loss, message } : risk];
+  ];
 }
 
 function castRisks(cast: Cast): Risk[] {
@@ -139,9 +137,12 @@ function reviewOverwrite(carry: Carry, id: string, loss: string): Review {
 export function reviewColumns(datasource: string, { kept }: DatasourceDiff, carries: readonly Carry[]): Review[] {
   const carried = carriedColumns(carries);
   const pairs = new Map(kept.map((pair) => [pair.after.name, pair]));
+  const staying = carriedColumns(carries.filter(({ column }) => pairs.has(column.name)));
   return carries.flatMap((carry, index) => {
     const { column, from, how } = carry;
     const [id, loss, pair] = [String(index), `${datasource}.${column.name}`, pairs.get(column.name)];
+    // A new column made from one that stays, such as a date from a time, takes nothing away.
+    if (!pair && from && staying.has(from.name)) return [reviewComputed(carry, false, id, loss)];
     const cast = from ? [reviewCast(carry, from, id, loss)] : [];
     const converts = pair !== undefined && (pair.before.name !== column.name || pair.fields.includes("type"));
     // An expression is a conversion where the column changes. Anywhere else it replaces values that could have stayed.

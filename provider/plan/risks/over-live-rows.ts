@@ -26,8 +26,7 @@ export function overKeptColumns(sql: string, carries: readonly Carry[]): string 
     const carry = carries.find(({ column }) => column.name === name);
     if (!carry) return undefined;
     const conversion = carry.from && conversionOf(typeOf(carry.from.type), typeOf(carry.column.type));
-    // Parsing can give two texts one value: `7` and `007`.
-    const mayMerge = conversion?.mayFail && (carry.how === "lenient" || conversion.alters !== undefined);
+    const mayMerge = conversion?.mayFail && carry.how === "lenient";
     const keepsValues = conversion && !conversion.narrows && !mayMerge;
     return carry.from && keepsValues ? identifier(carry.from.name) : `changed(${identifier(name)})`;
   });

@@ -12,16 +12,18 @@ export const wordsOf = remembered((pipe: PipeModel): ReadonlySet<string> => {
   return new Set(tokens.filter(({ kind }) => kind === "word" || kind === "quoted").map(({ text }) => unquote(text)));
 });
 
-function backfilled(context: Context, { byName, followers }: Decisions, { desired, causes }: Decision): string[] {
+function backfilled({ byName, followers }: Decisions, { desired, causes }: Decision): string[] {
   const names = new Set(followers.get(desired.name));
   // The datasource that starts a chain lists all of it, and the links only their neighbours.
   if (causes.length === 0) for (const name of names) followers.get(name)?.forEach((next) => names.add(next));
-  return [...names].flatMap((name) => {
-    const views = context.after.writersOf(name, "materialized").length === 1 ? "view" : "views";
-    const method = byName.get(name)?.method;
-    if (method === undefined) return [];
-    return [method === "rebuild" ? `${name} is rebuilt from its ${views}` : `${name} is copied, keeping its rows`];
-  });
+  const sentence = (method: Decision["method"], one: string, many: string): string[] => {
+    const some = [...names].filter((name) => byName.get(name)?.method === method);
+    return some.length === 0 ? [] : [`${listed(some)} ${some.length === 1 ? one : many}`];
+  };
+  return [
+    ...sentence("rebuild", "is rebuilt from its view", "are rebuilt from their views"),
+    ...sentence("rewrite", "is copied, keeping its rows", "are copied, keeping their rows"),
+  ];
 }
 
 /** The datasources that a change backfills, and the pipes that read a column whose type or name changes. */
@@ -38,5 +40,5 @@ export function downstreamOf(context: Context, decisions: Decisions, decision: D
     const read = columns.filter((name) => wordsOf(pipe).has(name));
     return read.length === 0 ? [] : [`${pipe.name} reads ${listed(read)}`];
   });
-  return [...backfilled(context, decisions, decision), ...reading];
+  return [...backfilled(decisions, decision), ...reading];
 }
