@@ -26,28 +26,24 @@ export interface OnBranch {
 
 const joinedBranches = perRun(() => new Map<string, OnBranch>());
 
-/**
- * The branch that these arguments select. With `outlives`, something in it must survive `destroy`, so the branch is
- * retained and its resources are deleted one by one.
- */
-export function joinBranch(
-  args: TargetArgs,
-  {
-    parent,
-    outlives = false,
-  }: { readonly parent?: { resource: pulumi.Resource; name: string }; readonly outlives?: boolean },
-): OnBranch {
+interface JoinOptions {
+  /** Something in the branch must survive `destroy`, so the branch is retained and its resources are deleted one by one. */
+  readonly outlives?: boolean;
+  /** The resource's name and options, if it falls to this caller to create it. */
+  readonly as?: (branch: string) => [string, pulumi.CustomResourceOptions];
+}
+
+/** The branch that these arguments select. */
+export function joinBranch(args: TargetArgs, { outlives = false, as }: JoinOptions): OnBranch {
   const name = branchOf(args);
   if (name === undefined) return { options: {} };
-  const branches = joinedBranches();
-
-  const known = branches.get(name);
+  const known = joinedBranches().get(name);
   if (known) return known;
 
   // Named after the branch, so that another branch is another resource rather than a replacement.
-  const resourceName = parent ? `${parent.name}-${name}` : name;
-  const resource = new Branch(resourceName, name, args, { parent: parent?.resource, retainOnDelete: outlives });
+  const [resourceName, opts] = as?.(name) ?? [name, {}];
+  const resource = new Branch(resourceName, name, args, { ...opts, retainOnDelete: outlives });
   const joined = { name, resource, options: { dependsOn: [resource], deletedWith: outlives ? undefined : resource } };
-  branches.set(name, joined);
+  joinedBranches().set(name, joined);
   return joined;
 }

@@ -8,7 +8,8 @@ import type {
 import type { ProjectArgs } from "./args";
 import type { Deployment } from "./deployment";
 import type { Connection, Datasource, Pipe } from "./file-resources";
-import { type Children, createChildren, prepareProject } from "./project-children";
+import { prepareProject } from "./prepare-project";
+import { type Children, createChildren } from "./project-children";
 import { plainly } from "./tinybird-resource";
 import type { Token } from "./token";
 

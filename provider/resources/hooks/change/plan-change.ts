@@ -22,7 +22,7 @@ export interface Change {
   readonly plan: Plan;
   /** The whole project to deploy. It still has the deferred datasources. */
   readonly files: readonly Datafile[];
-  /** Keys that were live and become ours. */
+  /** Keys that were live and become ours. A branch's copies are the stack's own from the start. */
   readonly adopted: readonly string[];
   /** What could not be checked yet, and why. */
   readonly remarks: readonly string[];
@@ -105,7 +105,16 @@ export async function planChange(target: Target, intent: Intent): Promise<Change
     plan = planProject(input);
   }
   const files = filesToSend(intent, sides, plan);
-  const change = { intent, workspace, sides, input, plan, files, adopted: adopted.map(([key]) => key), remarks: [] };
+  const change = {
+    intent,
+    workspace,
+    sides,
+    input,
+    plan,
+    files,
+    adopted: target.branch === undefined ? adopted.map(([key]) => key) : [],
+    remarks: [],
+  };
   // An update needs no check: the deployment's own reply is compared with the plan before anything goes live.
   if (!order.preview || !plan.changes) return change;
   rememberPreviewed(target, change);
