@@ -78,6 +78,7 @@ export function changeOrderOf(
     method,
     promote,
     connect: onMain || args.connectBranch === true,
+    withData: args.data !== undefined,
     probe: probe === true ? {} : probe,
     timeouts: timeoutsOf(opts),
   };

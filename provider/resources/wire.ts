@@ -54,6 +54,9 @@ export interface ChangeOrder extends Order {
   readonly method: "deploy" | "build";
   readonly promote: "auto" | "manual";
   readonly connect: boolean;
+  /** Whether a new branch gets rows. */
+  readonly withData?: boolean;
+
   readonly probe: false | ProbeOptions;
   readonly timeouts: Readonly<Partial<Record<"create" | "update" | "delete", number>>>;
 }

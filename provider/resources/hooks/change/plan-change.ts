@@ -98,7 +98,7 @@ export async function planChange(target: Target, intent: Intent): Promise<Change
     adopted.map(([, model]) => claimOf(model)),
   );
 
-  let input = inputOf(intent, workspace, sides);
+  let input: PlanInput = { ...inputOf(intent, workspace, sides), startsEmpty: !target.exists && !order.withData };
   let plan = planProject(input);
   if (order.probe !== false && plan.probes.length > 0) {
     input = { ...input, probes: await runProbes(target.api, plan.probes, order.probe.timeoutSeconds) };
