@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import { relative } from "node:path";
-import { isArrayIndex } from "../../sdk/codegen";
 import type { LoadedResource } from "../../sdk/datafile";
 import { didYouMean } from "../../sdk/schema/closest";
 import type { ProjectModel, ResourceModel } from "../../sdk/schema/model";
@@ -62,15 +61,10 @@ function missingLinks(model: ResourceModel, { defined, nearby }: Around): string
   });
 }
 
-function remarks(model: ResourceModel, known: ReadonlyMap<string, string>): string[] {
-  const unknown = tablesNeeded(model).filter(({ keys }) => !keys.some((key) => known.has(key)));
-  const numbered = model.kind === "datasource" ? model.columns.filter(({ name }) => isArrayIndex(name)) : [];
-  return [
-    ...unknown.map(({ name }) => `it reads "${name}", which no file defines.${didYouMean(name, known.values())}`),
-    ...numbered.map(
-      ({ name }) => `column "${name}" moves to the front: JavaScript orders keys that are numbers first.`,
-    ),
-  ];
+function unknownTables(model: ResourceModel, known: ReadonlyMap<string, string>): string[] {
+  return tablesNeeded(model)
+    .filter(({ keys }) => !keys.some((key) => known.has(key)))
+    .map(({ name }) => `it reads "${name}", which no file defines.${didYouMean(name, known.values())}`);
 }
 
 /** Validates resources and their references, and says where in which file each problem is. */
@@ -89,7 +83,7 @@ export function checkResources(resources: readonly LoadedResource[], around: Aro
     const links = missingLinks(model, around).map((message) => located(resource, message));
     checked.errors.push(...faults, ...(isUsual ? [] : links));
     checked.warnings.push(...(isUsual ? links : []), ...lint.filter(({ fatal }) => !fatal));
-    checked.warnings.push(...remarks(model, known).map((message) => located(resource, message)));
+    checked.warnings.push(...unknownTables(model, known).map((message) => located(resource, message)));
   }
   return checked;
 }

@@ -2,7 +2,7 @@ import type { DatasourceModel, IndexModel, SourceModel } from "../schema/model";
 import { engineCode } from "./engine-code";
 import type { Scope } from "./scope";
 import { array, block, call, inlineObject, literal, object, quoted, type Code } from "./syntax";
-import { columnCode } from "./type-code";
+import { columnCode, isArrayIndex } from "./type-code";
 
 type Options = Record<string, Code | undefined>;
 
@@ -31,12 +31,14 @@ function sourceOption(source: SourceModel | undefined, scope: Scope, connectionT
 /** The `defineDatasource` call. `connectionType` is the type of its source's connection, when that is known. */
 export function datasourceCode(datasource: DatasourceModel, scope: Scope, connectionType: string | undefined): Code {
   const jsonPaths = datasource.columns.some((column) => column.jsonPath !== undefined);
+  const names = datasource.columns.map(({ name }) => name);
   scope.sdk("t");
   const options = object({
     description: block(datasource.description, 1),
     tags: array(datasource.tags.map(quoted)),
     jsonPaths: jsonPaths ? undefined : "false",
     schema: object(datasource.columns.map((column) => [column.name, columnCode(column, jsonPaths)])),
+    columnOrder: names.some(isArrayIndex) ? array(names.map(quoted)) : undefined,
     engine: engineCode(datasource.engine, scope),
     indexes: array(datasource.indexes.map(indexCode)),
     ...sourceOption(datasource.source, scope, connectionType),

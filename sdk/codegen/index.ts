@@ -1,5 +1,4 @@
 export { projectToModules, projectToTypeScript, type GenerateOptions } from "./generate";
 export { withOutputs, type Describe, type DescribedColumn, type Outputs } from "./outputs/with-outputs";
 export type { Binding } from "./scope";
-export { comment, quoted } from "./syntax";
-export { isArrayIndex } from "./type-code";
+export { comment } from "./syntax";

@@ -74,6 +74,7 @@ SHARED_WITH other
 `,
   "rollup.datasource": `SCHEMA >
   day Date,
+  \`2024\` UInt8,
   top AggregateFunction(topK(10), String),
   n SimpleAggregateFunction(sum, UInt64)
 ENGINE SummingMergeTree

@@ -20,11 +20,11 @@ NODE ranked
 SQL >
     %
     -- busiest first
-    SELECT path, count() AS views
+    SELECT {{column(part, 'at')}}, path, count() AS views
       {% if defined(detail) %}, max(at) AS latest {% end %}
       {% if defined(unit) and unit == 'share' %}, 0.5 AS amount, 1 AS mixed
       {% else %}, toNullable(1) AS amount, [1] AS mixed {% end %}
-    FROM events GROUP BY path LIMIT {{Int32(limit, 10)}}
+    FROM events GROUP BY ALL LIMIT {{Int32(limit, 10)}}
 TYPE endpoint
 `,
 };
@@ -50,6 +50,7 @@ test("a folder becomes one module with real output types, and plans as no change
   expect(code).toContain("// Written by the tracker\nexport const events = defineDatasource(");
   expect(code).toContain("        -- busiest first\n");
   expect(code).toContain(`output: {
+    at: t.dateTime().optional(),
     path: t.string(),
     views: t.uint64(),
     amount: t.float64().nullable(),

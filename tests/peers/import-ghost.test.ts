@@ -5,6 +5,7 @@ import { Client } from "../../local/testing/client";
 import { judge } from "../../local/testing/judge";
 import { loadFixtures } from "../../local/testing/load-fixtures";
 import { readTestFiles } from "../../local/testing/test-file";
+import { listTokens, TinybirdApi } from "../../provider/api";
 import { loadDatafiles } from "../../sdk/datafile";
 import { projectOf } from "../../sdk/schema/project-model";
 import { runCli } from "../support/cli";
@@ -36,9 +37,13 @@ describeCorpus("Ghost, deployed with tb", (corpus) => {
     expect(await loadFixtures(client, project, join(ghost, "fixtures"), () => undefined)).toBeGreaterThan(0);
 
     const deployments = async () => (await workspace.deployments({ includeDeleted: true })).length;
+    const tokens = async () => {
+      const all = await listTokens(new TinybirdApi({ host: server.url, token: server.token }));
+      return new Map(all.map(({ name, token, scopes }) => [name, [token, new Set(scopes)]]));
+    };
     const contents = () =>
       Promise.all([
-        workspace.call("GET", "/v0/tokens"),
+        tokens(),
         ...project.datasources.map(({ name }) => workspace.sql(`SELECT count() AS n FROM ${name}`)),
       ]);
     const before = { deployments: await deployments(), contents: await contents() };

@@ -72,7 +72,7 @@ describeCorpus("migrating the corpus", (corpus) => {
       expect(JSON.parse(stdout)).toMatchObject({ changes: false, blocked: false });
     });
 
-    test("tb reads the same from the code's datafiles as from each file that needed no conversion", async () => {
+    test("tb reads the same from the code's datafiles as from each Forward file", async () => {
       expect(await runCli(["render", "project.ts", "--out", "rendered"], { cwd })).toMatchObject({ code: 0 });
       const rendered = datafilesIn(join(cwd, "rendered"));
       const [before, after] = await Promise.all([readWithTb(originals), readWithTb(rendered)]);
@@ -80,7 +80,7 @@ describeCorpus("migrating the corpus", (corpus) => {
       expect(after.flatMap(({ error }) => error ?? [])).toEqual([]);
       const converted = migrated.output.split("\n").filter((line) => line.startsWith("converted:"));
       for (const [index, file] of originals.entries()) {
-        if (converted.some((line) => line.includes(`/${file.name}.${file.kind}:`))) continue;
+        if (before[index]?.error || converted.some((line) => line.includes(`/${file.name}.${file.kind}:`))) continue;
         const [was, is] = [before, after].map((readings) => essenceOf(readings[index] as TbReading));
         expect([file.name, is]).toEqual([file.name, was]);
       }

@@ -75,6 +75,7 @@ test.each<[string, ProjectConfig]>([
     table({ indexes: [{ name: "i", expr: "id", type: "minmax", granularity: 0 }] }),
   ],
   ['tag "a,b" cannot hold a comma', table({ tags: ["a,b"] })],
+  ["columnOrder must name each column", table({ columnOrder: ["id"] })],
   ["tags must be an array", table({ tags: "a" })],
   ['backfill must be "skip", not "never"', table({ backfill: "never" })],
   ["description cannot be a Pulumi Output", table({ description: Promise.resolve("a") })],

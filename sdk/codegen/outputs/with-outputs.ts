@@ -4,7 +4,7 @@ import { tableFunctions } from "../../schema/sql/table-references";
 import { UserError, type Problem } from "../../schema/user-error";
 import { describeSql, renderTemplate, type DescribeOptions } from "../../template";
 import { mergeColumns, type DescribedColumn } from "./merge-columns";
-import { selectedNames } from "./select-list";
+import { chosenNames, selectedNames } from "./select-list";
 import { reachedNodes, variantsOf } from "./variants";
 
 export type { DescribedColumn };
@@ -55,7 +55,10 @@ async function describeVariants(
   // A column that a parameter names has no name that a type could promise.
   const isFixed = ({ name }: OutputColumnModel): boolean =>
     !STAND_IN.test(name) || nodes.some(({ sql }) => sql.includes(name));
-  return mergeColumns(results).filter(isFixed);
+  const chosen = chosenNames(outputNodeOf(pipe)?.sql ?? "");
+  return mergeColumns(results)
+    .filter(isFixed)
+    .map((column) => (chosen.has(column.name) ? { ...column, optional: true } : column));
 }
 
 /** The columns that the SQL's text names, with no types. */

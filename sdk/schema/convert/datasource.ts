@@ -2,14 +2,16 @@ import type { SchemaDefinition } from "../definitions/column";
 import type { DatasourceIndex, DatasourceLike, DatasourceOptions } from "../definitions/datasource";
 import { ENGINE_OPTIONS, engineModel } from "../definitions/engine-helpers";
 import type { EngineConfig } from "../definitions/engines";
-import type { DatasourceModel, EngineModel, IndexModel } from "../model";
+import type { ColumnModel, DatasourceModel, EngineModel, IndexModel } from "../model";
 import { convertColumns } from "./columns";
 import { compact, dedent, isDeferred, type Conversion } from "./conversion";
 import { convertGrants } from "./grants";
 import { convertSource, SOURCE_OPTIONS } from "./sources";
 
 const OPTIONS = [
-  ..."schema engine description tags tokens sharedWith jsonPaths forwardQuery keepRows indexes backfill".split(" "),
+  ..."schema columnOrder engine description tags tokens sharedWith jsonPaths forwardQuery keepRows indexes backfill".split(
+    " ",
+  ),
   ...SOURCE_OPTIONS,
   "directives",
 ];
@@ -30,6 +32,15 @@ function convertEngine(conversion: Conversion, given: EngineConfig | undefined):
     },
   );
   return engineModel(Object.fromEntries(options) as EngineConfig);
+}
+
+function inOrder(conversion: Conversion, columns: ColumnModel[], given: readonly string[] | undefined): ColumnModel[] {
+  if (given === undefined) return columns;
+  const order = conversion.list(given, "columnOrder");
+  if (order.length !== columns.length || !columns.every(({ name }) => order.includes(name))) {
+    conversion.report("columnOrder must name each column of the schema once.");
+  }
+  return columns.toSorted((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
 }
 
 function convertIndex(conversion: Conversion, given: DatasourceIndex): IndexModel {
@@ -55,7 +66,7 @@ export function convertDatasource(conversion: Conversion, definition: Datasource
     name: definition._name,
     description: dedent(options.description) || undefined,
     tags: [...conversion.list(options.tags, "tags")],
-    columns,
+    columns: inOrder(conversion, columns, options.columnOrder),
     engine: convertEngine(conversion, options.engine),
     indexes: conversion.list(options.indexes, "indexes").map((index) => convertIndex(conversion, index)),
     tokens: convertGrants(conversion, options.tokens),

@@ -44,6 +44,11 @@ export interface DatasourceOptions<
    */
   readonly schema: TSchema;
   /**
+   * Every column's name, in order. Only for names that are numbers, which JavaScript moves to the front of `schema`.
+   * @default the order of `schema`
+   */
+  readonly columnOrder?: readonly string[];
+  /**
    * How rows are stored.
    * @default a MergeTree whose keys Tinybird chooses
    */
