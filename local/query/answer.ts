@@ -59,8 +59,8 @@ function templateRefusal({ failure }: TemplateError): HttpError {
   return new HttpError(400, message, { body: { error: message, ...(kind === "raised" ? {} : { pipe, node, line }) } });
 }
 
-/** ClickHouse's messages quote the SQL, in which a pipe's secrets are plain strings. */
-function refusal({ workspace }: ApiRequest, error: unknown): unknown {
+/** An error as a caller may see it. ClickHouse's messages quote the SQL, in which a pipe's secrets are plain strings. */
+export function refusal({ workspace }: Pick<ApiRequest, "workspace">, error: unknown): unknown {
   if (error instanceof TemplateError) return templateRefusal(error);
   if (!(error instanceof EngineError || error instanceof HttpError)) return error;
   const secrets = Object.values(workspace.secrets.values()).filter(({ length }) => length >= SHORTEST_SECRET);
