@@ -24,10 +24,6 @@ export interface Imported extends Written {
   readonly firstError?: string;
 }
 
-function firstErrorOf({ rejected: [first] }: RowBatch): string | undefined {
-  return first && `${first.line === undefined ? "" : `line ${first.line}: `}${first.errors[0]?.message}`;
-}
-
 async function replaceBatch(
   workspace: Workspace,
   datasource: DeployedDatasource,
@@ -39,7 +35,7 @@ async function replaceBatch(
   await rejectUnreadable(engine, batch);
   for (const insert of await quarantineInserts(workspace, datasource, batch, importId)) await engine.insert(insert);
   if (batch.accepted.length === 0) {
-    const reason = firstErrorOf(batch) ?? "it has no rows. To empty a datasource, truncate it.";
+    const reason = batch.firstError ?? "it has no rows. To empty a datasource, truncate it.";
     throw new HttpError(400, `Nothing was replaced, because no row of the file can be stored: ${reason}`);
   }
   const rows = await replaceRows(workspace, datasource, where, (table) => rowInserts(table, batch.accepted));
@@ -62,7 +58,7 @@ export function importFile(
         const written = await (mode === "append"
           ? appendBatch(workspace, datasource, batch, ids.importId)
           : replaceBatch(workspace, datasource, batch, { condition, ...ids }));
-        return { ...written, firstError: firstErrorOf(batch) };
+        return { ...written, firstError: batch.firstError };
       },
     );
   };

@@ -4,12 +4,13 @@ import type { Engine, Insert, Settings } from "../engine/engine";
 import { EngineError } from "../engine/engine-error";
 import type { DeployedDatasource } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
+import { JOB_SETTINGS } from "./limits";
 import { childrenOf, type JsonText, stringOf } from "./rows/json-scanner";
 import type { Field } from "./rows/layout";
 import { excerpt, type RejectedRow, type RowBatch } from "./rows/row-batch";
 
 /** Fixtures that span years touch more partitions than ClickHouse allows by default. */
-export const WRITE_SETTINGS: Settings = { max_partitions_per_insert_block: 10_000 };
+export const WRITE_SETTINGS: Settings = { ...JOB_SETTINGS, max_partitions_per_insert_block: 10_000 };
 const READ_SETTINGS: Settings = { date_time_input_format: "best_effort", input_format_json_named_tuples_as_objects: 0 };
 /** Bounds the text of one statement. */
 const MAX_INSERT_LENGTH = 32 * 1024 * 1024;

@@ -5,6 +5,7 @@ import { type ApiRequest, json, type Reply } from "../http/route";
 import type { Catalog } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
 import { jobReply } from "./job-reply";
+import { JOB_SETTINGS } from "./limits";
 import { logged } from "./ops-log";
 import { countRows } from "./scratch";
 import { flagOf, MANAGE_SCOPE, requireDatasource, requireParameter } from "./target";
@@ -39,8 +40,21 @@ function countMatches(workspace: Workspace, deletion: Deletion): Promise<{ rows:
     const where = await whereOf(workspace, live, deletion);
     return workspace.engine.rows(
       `SELECT count() AS rows FROM (SELECT _partition_id FROM ${table} WHERE ${where}) GROUP BY _partition_id`,
+      JOB_SETTINGS,
     );
   });
+}
+
+async function deleteWhere({ engine }: Workspace, table: string, where: string): Promise<void> {
+  try {
+    await engine.query(`ALTER TABLE ${table} DELETE WHERE ${where}`, {
+      settings: { allow_nondeterministic_mutations: 1 },
+    });
+  } catch (error) {
+    // ClickHouse would try a failed mutation again for ever, and hold back every later one.
+    await engine.query(`KILL MUTATION WHERE concat(database, '.', table) = ${quoteString(table)}`);
+    throw error;
+  }
 }
 
 async function deleteRows(workspace: Workspace, deletion: Deletion, jobId?: string): Promise<number> {
@@ -49,10 +63,8 @@ async function deleteRows(workspace: Workspace, deletion: Deletion, jobId?: stri
     const options = { delete_condition: deletion.condition };
     return logged(workspace, { type: "delete_data", datasource, jobId, options }, async () => {
       const where = await whereOf(workspace, live, deletion);
-      // Counting first tries the condition on every row. A mutation that fails stays in the table and blocks it.
       const rows = await countRows(workspace, datasource.table, where);
-      const settings = { allow_nondeterministic_mutations: 1 };
-      if (rows > 0) await workspace.engine.query(`ALTER TABLE ${datasource.table} DELETE WHERE ${where}`, { settings });
+      if (rows > 0) await deleteWhere(workspace, datasource.table, where);
       return { rows, quarantined: 0 };
     });
   });

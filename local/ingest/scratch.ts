@@ -1,6 +1,7 @@
 import { quoteIdentifier } from "../../sdk/schema/sql/quote";
 import type { DeployedDatasource } from "../workspace/catalog";
 import type { Workspace } from "../workspace/workspace";
+import { JOB_SETTINGS } from "./limits";
 
 /** Tables that last as long as one operation. */
 export interface Scratch {
@@ -30,7 +31,7 @@ export async function withScratch<Result>(
 
 /** How many rows of a table meet a condition. */
 export async function countRows({ engine }: Workspace, table: string, where = "1"): Promise<number> {
-  return Number((await engine.query(`SELECT count() FROM ${table} WHERE ${where}`)).text());
+  return Number((await engine.query(`SELECT count() FROM ${table} WHERE ${where}`, { settings: JOB_SETTINGS })).text());
 }
 
 /** The names of a query's columns. */

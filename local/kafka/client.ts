@@ -1,12 +1,12 @@
 import type { Kafka, SASLOptions } from "kafkajs";
 import type { ConnectionModel } from "../../sdk/schema/model";
 import { UserError } from "../../sdk/schema/user-error";
-import { notSupported } from "../http/http-error";
 import { MAX_KAFKA_BATCH_BYTES } from "../ingest/limits";
 import { decompressZstd } from "../ingest/zstd";
 import { kafkaSettings } from "./settings";
 
 type KafkaJs = typeof import("kafkajs");
+type Lz4 = { decompress(bytes: Uint8Array): Uint8Array };
 
 /** Loads the optional `kafkajs`, and tells it of the codecs that it lacks. */
 export function loadKafkaJs(): KafkaJs {
@@ -23,11 +23,10 @@ export function loadKafkaJs(): KafkaJs {
   CompressionCodecs[CompressionTypes.ZSTD] = () => ({
     decompress: (bytes: Buffer) => decompressZstd(bytes, MAX_KAFKA_BATCH_BYTES),
   });
-  for (const codec of ["Snappy", "LZ4"] as const) {
-    CompressionCodecs[CompressionTypes[codec]] = () => {
-      throw notSupported(`${codec} compression`, "Produce with gzip, zstd or none.");
-    };
-  }
+  CompressionCodecs[CompressionTypes.Snappy] = () => (require("kafkajs-snappy") as () => unknown)();
+  CompressionCodecs[CompressionTypes.LZ4] = () => ({
+    decompress: (bytes: Buffer) => Buffer.from((require("lz4js") as Lz4).decompress(bytes)),
+  });
   return kafkajs;
 }
 

@@ -58,7 +58,8 @@ function rowsOf(
   messages: readonly KafkaMessage[],
 ): RowBatch {
   const metaCount = kafkaMetaColumns(source).length;
-  const reader = new JsonRows(datasource, metaCount);
+  // The size of a fetch bounds a batch already, and refusing one would stop the topic for good.
+  const reader = new JsonRows(datasource, { supplied: metaCount, maxBytes: Infinity });
   const { rejected } = reader.batch;
   for (const message of messages) {
     const value = message.value ?? Buffer.alloc(0);

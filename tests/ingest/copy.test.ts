@@ -52,6 +52,18 @@ test("a copy that fails leaves the target as it was", async () => {
   expect(await copied(workspace)).toEqual([3]);
 });
 
+test("a failed copy does not tell the secrets that its query uses", async () => {
+  const workspace = await deploy({ "events.datasource": datasource(["n Int32"]) });
+  await workspace.call("POST", "/v0/variables", { form: { name: "SALT", value: "pepper-and-salt" } });
+  await workspace.deploy(
+    project("%\nSELECT n FROM events WHERE toInt32(concat({{tb_secret('SALT')}}, toString(n))) > 0"),
+  );
+  await workspace.ingest("events", [{ n: 1 }]);
+  const { error } = await run(workspace);
+  expect(error).toContain("[secret]");
+  expect(error + (await valuesOf(workspace, "SELECT error FROM tinybird.datasources_ops_log"))).not.toContain("pepper");
+});
+
 test("a schedule can be paused and resumed", async () => {
   const workspace = await deploy(project("SELECT toInt32(1) AS n", "COPY_SCHEDULE * * * * *"));
   const status = async () => (await workspace.call("GET", "/v0/pipes/snapshot")).schedule.status;

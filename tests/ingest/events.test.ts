@@ -176,6 +176,15 @@ describe("a request", () => {
     ).toHaveLength(4);
   });
 
+  test("that is bad on a million lines is refused as a whole, with the first reason", async () => {
+    const { status, json } = await send(workspace, "{}\n".repeat(1_000_000));
+    expect([status, json.error]).toEqual([
+      413,
+      expect.stringMatching(/nothing was stored.*line 1: The row has no value/),
+    ]);
+    expect(await valuesOf(workspace, "SELECT count() FROM events_quarantine")).toEqual([0]);
+  });
+
   test("is refused with the status that Tinybird documents", async () => {
     const large = `{"n":1}${" ".repeat(10 * 1024 * 1024)}`;
     const gzip = { headers: { "content-encoding": "gzip" } };

@@ -192,6 +192,15 @@ describe("delete and truncate", () => {
     expect(await amounts(workspace)).toHaveLength(4);
   });
 
+  test("a delete that fails as it runs does not block the next", async () => {
+    // The condition passes the count that comes first, and fails in the background, where queries have other ids.
+    const { json } = await remove({
+      delete_condition: "amount + throwIf(currentQueryID() = '' OR currentQueryID() LIKE '%::%') > 0",
+    });
+    expect(await finishedJob(workspace, json.id)).toMatchObject({ status: "error" });
+    expect(await amounts(workspace)).toHaveLength(4);
+  });
+
   test("deletes by a condition, and not from the views' targets", async () => {
     const form = { delete_condition: "amount IN (SELECT amount FROM ledger WHERE toMonth(day) = 2) AND day < now()" };
     expect((await remove(form, await tokenNamed(workspace, "writer"))).status).toBe(403);

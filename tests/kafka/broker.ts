@@ -17,7 +17,8 @@ export interface Broker {
   kafka: Kafka;
   admin: Admin;
   producer: Producer;
-  createTopic(partitions?: number): Promise<string>;
+  /** With `compression`, the broker stores and serves the topic in that codec. */
+  createTopic(partitions?: number, compression?: string): Promise<string>;
   /** Changes the user's SCRAM-SHA-512 password. The old one stops working. */
   setPassword(password: string): Promise<void>;
   stop(): Promise<void>;
@@ -56,9 +57,10 @@ export async function startBroker(): Promise<Broker> {
     kafka,
     admin,
     producer,
-    async createTopic(numPartitions = 1) {
+    async createTopic(numPartitions = 1, compression = "producer") {
+      const configEntries = [{ name: "compression.type", value: compression }];
       const topic = `topic-${randomBytes(4).toString("hex")}`;
-      await admin.createTopics({ topics: [{ topic, numPartitions }], waitForLeaders: false });
+      await admin.createTopics({ topics: [{ topic, numPartitions, configEntries }], waitForLeaders: false });
       await eventually(() => admin.fetchTopicOffsets(topic));
       return topic;
     },

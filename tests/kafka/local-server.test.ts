@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { CompressionTypes } from "kafkajs";
+import { CompressionTypes, Partitioners } from "kafkajs";
 import { datasource, eventually, finishedJob, pipe, useServer, valuesOf } from "../ingest/support";
 import { startServer, type Workspace } from "../support/local-server";
 import { scratchFolder } from "../support/scratch";
@@ -80,6 +80,33 @@ test("stores messages with their meta columns, quarantines bad ones, and commits
     { __value: "", __partition: "0", __offset: "0" },
     { __value: "not json", __partition: "1", __offset: "0" },
   ]);
+});
+
+test.each(["snappy", "lz4", "zstd"])("reads a topic compressed with %s", async (codec) => {
+  const topic = await broker.createTopic(1, codec);
+  const many = Array.from({ length: 10_000 }, (_, n) => n + 1);
+  await produce(topic, 0);
+  await produce(topic, ...many);
+  await arrive(await deploy(project(topic)), [0, ...many]);
+});
+
+test("reads only what transactions committed", async () => {
+  const topic = await broker.createTopic();
+  const workspace = await deploy(project(topic));
+  const producer = broker.kafka.producer({
+    transactionalId: topic,
+    createPartitioner: Partitioners.DefaultPartitioner,
+  });
+  await producer.connect();
+  for (const n of [1, 2, 3]) {
+    const transaction = await producer.transaction();
+    await transaction.send({ topic, messages: [{ value: `{"n":${n}}` }] });
+    await (n === 2 ? transaction.abort() : transaction.commit());
+  }
+  await producer.disconnect();
+  await arrive(workspace, [1, 3]);
+  await eventually(async () => expect((await committed(topic))?.[0]).toBeGreaterThanOrEqual(5));
+  expect(await numbers(workspace, "events_quarantine")).toEqual([]);
 });
 
 test("latest starts at the deployment, and a new group reads the topic again", async () => {

@@ -4,13 +4,14 @@ import type { Insert } from "../../engine/engine";
 import { HttpError } from "../../http/http-error";
 import type { Job } from "../../jobs/jobs";
 import type { Catalog, DeployedDatasource, DeployedPipe } from "../../workspace/catalog";
-import { preparePipe } from "../../query/prepare";
 import type { Workspace } from "../../workspace/workspace";
 import { WRITE_SETTINGS } from "../inserts";
+import { JOB_SETTINGS } from "../limits";
 import { logged } from "../ops-log";
 import { replaceRows } from "../replace";
 import { columnsOf, countRows, stagingTable, withScratch } from "../scratch";
 import { requireDatasource } from "../target";
+import { withPipeSql } from "./with-pipe-sql";
 
 /** One run of a copy pipe. */
 export interface Copy {
@@ -21,26 +22,29 @@ export interface Copy {
 }
 
 /** The pipe's rows go to the target's columns by name; those that it does not give take their defaults. */
-async function insertOf(workspace: Workspace, catalog: Catalog, copy: Copy): Promise<Omit<Insert, "table">> {
-  const { pipe, target, parameters } = copy;
-  const sql = await preparePipe(workspace, catalog, pipe, parameters);
+async function columnsFor(workspace: Workspace, { pipe, target }: Copy, sql: string): Promise<string[]> {
   const names = await columnsOf(workspace, sql);
   const unknown = names.filter((name) => !target.columns.some((column) => column.name === name));
   if (unknown.length > 0) {
     const listed = unknown.map((name) => `"${name}"`).join(", ");
     throw new HttpError(400, `Pipe "${pipe.name}" gives ${listed}, which datasource "${target.name}" does not have.`);
   }
-  return { columns: names.map(quoteIdentifier), source: `SELECT * FROM (${sql}\n)` };
+  return names.map(quoteIdentifier);
 }
 
 /** The query runs into a scratch table first: one that fails half way, or is cancelled, leaves the target as it was. */
 function runCopy(workspace: Workspace, copy: Copy, signal: AbortSignal): Promise<number> {
   return withScratch(workspace, async (scratch) => {
     const result = await stagingTable(scratch, copy.target);
-    const columns = await workspace.read(undefined, async (live) => {
-      const insert = await insertOf(workspace, live, copy);
-      await workspace.engine.insert({ ...insert, table: result });
-      return insert.columns ?? [];
+    const columns = await withPipeSql(workspace, copy.pipe, copy.parameters, async (sql) => {
+      const columns = await columnsFor(workspace, copy, sql);
+      await workspace.engine.insert({
+        table: result,
+        columns,
+        settings: JOB_SETTINGS,
+        source: `SELECT * FROM (${sql}\n)`,
+      });
+      return columns;
     });
     const source = `SELECT ${columns.join(", ")} FROM ${result}`;
     const into = (table: string): Insert => ({ table, columns, settings: WRITE_SETTINGS, source });
@@ -57,7 +61,7 @@ function runCopy(workspace: Workspace, copy: Copy, signal: AbortSignal): Promise
 
 /** Refuses a run whose parameters or columns are wrong, so that a request learns it without a job. */
 export async function checkCopy(workspace: Workspace, copy: Copy): Promise<void> {
-  await workspace.read(undefined, (live) => insertOf(workspace, live, copy));
+  await withPipeSql(workspace, copy.pipe, copy.parameters, (sql) => columnsFor(workspace, copy, sql));
 }
 
 /** Runs a copy pipe as a job. */

@@ -3,13 +3,14 @@ import { canAppend, canSee, requireScope } from "../../auth";
 import { HttpError } from "../../http/http-error";
 import { type ApiRequest, json, type Reply } from "../../http/route";
 import { jobToJson } from "../../jobs/jobs";
-import { preparePipe } from "../../query/prepare";
 import { option, queryInputOf } from "../../query/query-params";
 import { type DeployedPipe, find, nodeId } from "../../workspace/catalog";
+import { columnsOf } from "../scratch";
 import { choiceOf, MANAGE_SCOPE, requireDatasource } from "../target";
 import { checkCopy, startCopy } from "./copy";
 import { activeJobsOf, cronOf, setPaused } from "./schedules";
 import { startSink } from "./sink";
+import { withPipeSql } from "./with-pipe-sql";
 
 function requirePipe(request: ApiRequest): DeployedPipe {
   const pipe = find(request.workspace.live.pipes, request.param("name"));
@@ -81,6 +82,6 @@ export async function postSink(request: ApiRequest): Promise<Reply> {
   if (pipe.model.role.kind !== "sink") throw notA("sink", pipe);
   const { params: parameters } = await queryInputOf(request, false);
   // Bad parameters are refused here, before there is a job.
-  await workspace.read(undefined, (live) => preparePipe(workspace, live, pipe, parameters));
+  await withPipeSql(workspace, pipe, parameters, (sql) => columnsOf(workspace, sql));
   return json({ id: pipe.id, name: pipe.name, job: jobToJson(startSink(workspace, pipe, parameters), request.origin) });
 }

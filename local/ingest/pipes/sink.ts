@@ -3,10 +3,16 @@ import { notSupported } from "../../http/http-error";
 import type { Job } from "../../jobs/jobs";
 import { obstacleOf } from "../../kafka/obstacles";
 import type { DeployedPipe } from "../../workspace/catalog";
-import { preparePipe } from "../../query/prepare";
 import type { Workspace } from "../../workspace/workspace";
+import { JOB_SETTINGS, MAX_FILE_BYTES } from "../limits";
+import { withPipeSql } from "./with-pipe-sql";
 
-const SETTINGS = { readonly: 2, output_format_json_escape_forward_slashes: 0 };
+const SETTINGS = {
+  ...JOB_SETTINGS,
+  max_result_bytes: MAX_FILE_BYTES,
+  readonly: 2,
+  output_format_json_escape_forward_slashes: 0,
+};
 
 /** Runs a Kafka sink as a job: each row of the pipe becomes one JSON message. */
 export function startSink(workspace: Workspace, pipe: DeployedPipe, parameters: Named<unknown>): Job {
@@ -21,10 +27,9 @@ export function startSink(workspace: Workspace, pipe: DeployedPipe, parameters: 
     cancellable: true,
     details: { pipe_id: pipe.id, pipe_name: pipe.name, topic },
     async run({ signal }) {
-      const result = await workspace.read(undefined, async (live) => {
-        const sql = await preparePipe(workspace, live, pipe, parameters);
-        return workspace.engine.query(sql, { format: "JSONEachRow", settings: SETTINGS });
-      });
+      const result = await withPipeSql(workspace, pipe, parameters, (sql) =>
+        workspace.engine.query(sql, { format: "JSONEachRow", settings: SETTINGS }),
+      );
       const rows = result.text().split("\n").filter(Boolean);
       const { publish } = require("../../kafka/publish") as typeof import("../../kafka/publish");
       await publish(connection, topic, rows, signal);

@@ -41,14 +41,12 @@ async function* slices(bytes: Buffer): AsyncGenerator<Buffer> {
   }
 }
 
-async function recordsOf(bytes: Buffer, options: Options, firstLine: number): Promise<CsvRecord[]> {
-  const records: CsvRecord[] = [];
+async function* recordsOf(bytes: Buffer, options: Options, firstLine: number): AsyncGenerator<CsvRecord> {
   let line = firstLine;
   for await (const cells of Readable.from(slices(bytes)).pipe(parse(options)) as AsyncIterable<string[]>) {
-    if (cells.some(Boolean)) records.push({ cells, line });
+    if (cells.some(Boolean)) yield { cells, line };
     line += cells.reduce((count, cell) => count + (cell.includes("\n") ? cell.split("\n").length - 1 : 0), 1);
   }
-  return records;
 }
 
 /** Another way to read a file that RFC 4180 refuses: with `\"` for a quote, or with a quote in an unquoted cell. */
@@ -57,28 +55,31 @@ function fallbackFor(error: CsvError, bytes: Buffer, options: Options): Options 
   return options.escape === undefined && bytes.includes('\\"') ? { ...options, escape: "\\" } : undefined;
 }
 
-async function readWith(bytes: Buffer, options: Options, firstLine: number): Promise<CsvRecord[]> {
-  try {
-    return await recordsOf(bytes, options, firstLine);
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const fallback = fallbackFor(error, bytes, options);
-    if (fallback) return readWith(bytes, fallback, firstLine);
-    throw new UserError(`The CSV cannot be read. ${error.message}. Write a quote inside a quoted cell as "".`);
-  }
-}
-
-/** The records of a CSV file, without the empty ones. Spaces around a cell are dropped, unless inside its quotes. */
-export function readCsvRecords(input: Buffer, columnCount: number, dialect: CsvDialect): Promise<CsvRecord[]> {
+/**
+ * Gives `read` the records of a CSV file, without the empty ones. Spaces around a cell are dropped, unless inside its
+ * quotes. `read` is called again from the start when the file turns out to quote in another way.
+ */
+export async function readCsvRecords<Result>(
+  input: Buffer,
+  columnCount: number,
+  dialect: CsvDialect,
+  read: (records: AsyncGenerator<CsvRecord>) => Promise<Result>,
+): Promise<Result> {
   const bytes = requireUtf8(input);
   const sample = bytes.toString("utf8", 0, SAMPLE_BYTES);
   const [stated = "", separator] = SEPARATOR_LINE.exec(sample) ?? [];
-  const options: Options = {
+  const attempt = (options: Options): Promise<Result> =>
+    read(recordsOf(bytes.subarray(Buffer.byteLength(stated)), options, stated ? 2 : 1)).catch((error: unknown) => {
+      if (!(error instanceof CsvError)) throw error;
+      const fallback = fallbackFor(error, bytes, options);
+      if (fallback) return attempt(fallback);
+      throw new UserError(`The CSV cannot be read. ${error.message}. Write a quote inside a quoted cell as "".`);
+    });
+  return attempt({
     delimiter: dialect.delimiter ?? separator ?? detectDelimiter(sample, columnCount),
     record_delimiter: [...(dialect.newLine ? [dialect.newLine] : []), "\r\n", "\n", "\r"],
     escape: dialect.escape,
     relax_column_count: true,
     trim: true,
-  };
-  return readWith(bytes.subarray(Buffer.byteLength(stated)), options, stated ? 2 : 1);
+  });
 }

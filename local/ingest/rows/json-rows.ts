@@ -23,9 +23,9 @@ export class JsonRows {
   readonly batch: RowBatch;
   private readonly extract: Extractor;
 
-  /** @param supplied How many of the last columns take their values from the caller. */
-  constructor({ name, columns }: Target, supplied = 0) {
-    this.batch = new RowBatch(layoutOf(columns));
+  /** `supplied` is how many of the last columns take their values from the caller. */
+  constructor({ name, columns }: Target, { supplied = 0, maxBytes }: { supplied?: number; maxBytes?: number } = {}) {
+    this.batch = new RowBatch(layoutOf(columns), maxBytes);
     const own = this.batch.fields.slice(0, columns.length - supplied);
     const pathless = own.filter(({ column }) => column.jsonPath === undefined);
     const unreadable = pathless.length === own.length ? pathless[0] : pathless.find(({ optional }) => !optional);

@@ -1,3 +1,5 @@
+import { HttpError } from "../../http/http-error";
+import { MAX_BATCH_BYTES } from "../limits";
 import type { Refusal } from "./coercer";
 import { type JsonText, stringOf } from "./json-scanner";
 import type { Field } from "./layout";
@@ -20,6 +22,8 @@ export interface RejectedRow {
 }
 
 const MAX_QUOTED_LENGTH = 1000;
+/** About what a row takes in memory beside its text, and an error with its text. */
+const [ROW_BYTES, ERROR_BYTES] = [32, 1024];
 const AS_DATE = " Write it as 2024-12-31.";
 const AS_TIME = " Write it as 2024-12-31 23:59:59, or in ISO 8601.";
 const AS_NUMBER = " Write a bare number, such as -1234.5.";
@@ -58,7 +62,12 @@ export class RowBatch {
   accepted: JsonText[] = [];
   readonly rejected: RejectedRow[] = [];
 
-  constructor(readonly fields: readonly Field[]) {}
+  private bytes = 0;
+
+  constructor(
+    readonly fields: readonly Field[],
+    private readonly maxBytes = MAX_BATCH_BYTES,
+  ) {}
 
   add(values: Values, line?: number): void {
     const { fields } = this;
@@ -75,12 +84,34 @@ export class RowBatch {
       else (errors ??= []).push({ column: field.column.name, message: refusalMessage(field, value, result) });
     }
     parts.push("}");
-    if (errors) this.rejected.push({ values, errors, line });
-    else this.accepted.push(parts.join(""));
+    if (errors) return this.quarantine({ values, errors, line });
+    const row = parts.join("");
+    this.accepted.push(row);
+    this.grow(row.length + ROW_BYTES);
   }
 
   /** Quarantines a row that could not be read at all. */
   reject(message: string, values: Values = [], line?: number): void {
-    this.rejected.push({ values, errors: [{ column: "", message }], line });
+    this.quarantine({ values, errors: [{ column: "", message }], line });
+  }
+
+  /** Why the first quarantined row is there. */
+  get firstError(): string | undefined {
+    const [first] = this.rejected;
+    return first && `${first.line === undefined ? "" : `line ${first.line}: `}${first.errors[0]?.message}`;
+  }
+
+  private quarantine(row: RejectedRow): void {
+    this.rejected.push(row);
+    this.grow(row.errors.length * ERROR_BYTES + this.fields.length * ROW_BYTES);
+  }
+
+  private grow(bytes: number): void {
+    if ((this.bytes += bytes) <= this.maxBytes) return;
+    const bad = this.firstError ? ` ${this.rejected.length} rows were bad. The first: ${this.firstError}` : "";
+    throw new HttpError(
+      413,
+      `There are too many rows or errors for one request, so nothing was stored. Split it.${bad}`,
+    );
   }
 }
