@@ -122,6 +122,8 @@ export interface PlanInput {
   readonly rotated?: ReadonlySet<string>;
   /** @default "deploy" */
   readonly method?: "deploy" | "build";
+  /** The plan is for a new branch that gets no rows, although `sizes` and `probes` are its parent's. */
+  readonly startsEmpty?: boolean;
   readonly allowDataLoss?: readonly string[];
   readonly sizes?: Readonly<Record<string, TableSize>>;
   /** Answers to `Plan.probes`, by key. Absent when the data was not looked at. */

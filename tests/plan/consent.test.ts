@@ -1,4 +1,4 @@
-import { consentLine, consentsFor, formatPlan, type ProbeResult } from "../../provider/plan";
+import { consentLine, consentsFor, formatPlan, type PlanInput, type ProbeResult } from "../../provider/plan";
 import { codesIn, datasourceIn, engine, hinted, key, plan, said, table, ttl, verdict, view } from "./models";
 
 const events = (columns: string, ...lines: string[]) => table("events", `ts DateTime, ${columns}`, key("ts"), ...lines);
@@ -141,7 +141,16 @@ describe('method "build"', () => {
     expect(result.blocked).toBe(true);
   });
 
-  test("so is one that only the server finds changed", () => {
+  test.each<[string, Partial<PlanInput>]>([
+    ["the probe finds it empty", { probes: { "events.datasource": { kind: "rows", rows: [{ tb_rows_all: 0 }] } } }],
+    ["the branch is new and gets no rows", { startsEmpty: true, sizes: { events: { rows: 5 } } }],
+  ])("needs none when %s", (_, more) => {
+    const result = plan(before, [events("n Int64"), ...others], { method: "build", ...more });
+    expect(datasourceIn(result, "events")).toMatchObject({ summary: "RECREATE empty", losses: [] });
+    expect(result.blocked).toBe(false);
+  });
+
+  test("empties one that only the server finds changed", () => {
     const result = plan(before, before, { method: "build", server: verdict({ datasources: { changed: ["totals"] } }) });
     expect(datasourceIn(result, "totals").losses).toEqual(["totals:rows"]);
   });

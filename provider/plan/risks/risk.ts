@@ -38,3 +38,14 @@ export function rowsWhere(condition: string, value?: string): Pick<Evidence, "co
     sample: value && `anyIf(ifNull(substringUTF8(toString(${value}), 1, 60), 'NULL'), ${condition})`,
   };
 }
+
+/** The loss of every row of a datasource that stays. `reason` starts the sentence. */
+export function emptiedRisk(datasource: string, reason: string): Risk {
+  return {
+    kind: "emptied",
+    loss: `${datasource}:rows`,
+    message: `${reason}, so every row is deleted.`,
+    clean: "there are none",
+    evidence: { id: "all", count: "count()", found: (rows) => `${reason}, so it loses ${rows}.` },
+  };
+}

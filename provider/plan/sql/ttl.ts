@@ -30,8 +30,7 @@ function ruleOf(sql: string): TtlRule {
   return { expiry: sql.slice(0, starts[0]?.start).trim(), condition: condition?.trim(), action };
 }
 
-/** The rules of a TTL. */
-export function ttlRules(ttl: string | undefined): TtlRule[] {
+function ttlRules(ttl: string | undefined): TtlRule[] {
   const rules: TtlRule[] = [];
   for (const part of splitTopLevel(ttl ?? "")) {
     const last = rules.at(-1);

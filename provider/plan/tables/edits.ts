@@ -29,7 +29,7 @@ function shown(value: string | undefined): string {
 }
 
 /** An option that is set, changed or removed. */
-export function optionEdit(subject: string, before: string | undefined, after: string | undefined): Edit {
+function optionEdit(subject: string, before: string | undefined, after: string | undefined): Edit {
   if (!before || !after) return { sign: after ? "+" : "-", subject, change: shown(before || after) };
   return { sign: "~", subject, change: `${shown(before)} -> ${shown(after)}` };
 }

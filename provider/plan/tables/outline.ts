@@ -6,7 +6,7 @@ import { sourceFields } from "../diff/canonical-parts";
 import type { DatasourcePlan, Edit, Finding, TableSize } from "../plan-types";
 import { remembered } from "../remembered";
 import type { History } from "../risks/history-risk";
-import type { Risk } from "../risks/risk";
+import { emptiedRisk, type Risk } from "../risks/risk";
 import { counted, listed, sizeText } from "../words";
 import { adviceOn, idleQueryAdvice, selectsAll, sizeAdvice } from "./advice";
 import type { Decision, Decisions } from "./decide";
@@ -131,14 +131,16 @@ function editsOf(decision: Decision): Edit[] {
 
 function outlineBuild({ context }: Tables, decision: Decision): Outline {
   const { live, desired } = decision;
-  const message =
-    'Method "build" does not migrate: a datasource that changes starts again empty. Method "deploy" keeps its rows.';
+  const holdsRows = live.engine.type !== "Null" && !context.input.startsEmpty;
+  const size = holdsRows ? sizeOf(context, live.name) : undefined;
   return {
     method: "rebuild",
-    summary: withSize("RECREATE empty", sizeOf(context, live.name), "losing "),
+    summary: withSize("RECREATE empty", size?.rows === 0 ? undefined : size, "losing "),
     deploy: withQuery(desired, undefined),
     edits: editsOf(decision).map(({ note, ...edit }) => (note === "renamed" ? { ...edit, note } : edit)),
-    risks: live.engine.type === "Null" ? [] : [{ kind: "emptied", loss: `${live.name}:rows`, message }],
+    risks: holdsRows
+      ? [emptiedRisk(live.name, 'Method "build" recreates a datasource that changes, where "deploy" migrates it')]
+      : [],
   };
 }
 

@@ -8,7 +8,7 @@ import { carriedColumns, reviewColumns } from "../risks/column-risks";
 import { dropRisk, lookalikes } from "../risks/dropped-columns";
 import { historyLoss, historyRisks, type History } from "../risks/history-risk";
 import { mergeFindings, mergeRisks } from "../risks/merge-risk";
-import type { Review } from "../risks/risk";
+import { emptiedRisk, type Review } from "../risks/risk";
 import { ttlRisks } from "../risks/ttl-risk";
 import { namesIn } from "../sql/column-names";
 import type { Decision } from "./decide";
@@ -75,10 +75,7 @@ export function reviewTable(
   const { live, desired, method, migration } = decision;
   const rebuild = (): Review[] => (method === "rebuild" ? [reviewRebuild(context, history, decision, allowed)] : []);
   if (live.engine.type === "Null" || method === "none") return rebuild();
-  if (desired.engine.type === "Null") {
-    const message = "The Null engine stores nothing, so every row is deleted.";
-    return [{ risks: [{ kind: "emptied", loss: `${live.name}:rows`, message }] }];
-  }
+  if (desired.engine.type === "Null") return [{ risks: [emptiedRisk(live.name, "The Null engine stores nothing")] }];
   return [
     ...(method === "rewrite" ? reviewRewrite(decision) : []),
     reviewDrops(decision, allowed),
