@@ -11,7 +11,7 @@ const UNAVAILABLE = `
   client datasources getContext ingest ingestBatch jobs pipe query run sql tokens`;
 
 /** `top_pages` as `topPages`. Leading underscores stay, because they often tell two resources apart. */
-export function camelCase(name: string): string {
+function camelCase(name: string): string {
   const words =
     name
       .normalize("NFKD")

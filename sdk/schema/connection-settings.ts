@@ -39,12 +39,6 @@ const OPTIONS = new Map(
 const CREDENTIAL = /^KAFKA_KEY$|_(?:SECRET|PASSWORD|ACCESS_KEY|ACCESS_ID|PRIVATE_KEY|CREDENTIALS_JSON|TOKEN)$/;
 const URL_WITH_USER = /^(?:[a-z][\w+.-]*:\/\/)?[^/@\s]*@|^[a-z][\w+.-]*:\/\/[^/:@\s]*:\S*@/i;
 
-/** The directive behind an option of a connection. A directive comes back as it is. */
-export function directiveOf(connectionType: string, field: string): string {
-  const directives = CONNECTION_DIRECTIVES.get(connectionType) ?? {};
-  return (Object.hasOwn(directives, field) && directives[field]) || field;
-}
-
 /** Whether a setting must be kept in a secret. Pass no `value` when it is not known yet. */
 export function isCredential(directive: string, value?: string): boolean {
   if (value !== undefined && (value === "" || secretReferences(value).length > 0)) return false;

@@ -1,7 +1,7 @@
 const BITS = [8, 16, 32, 64, 128, 256];
 
 /** Types that take their meaning from ClickHouse alone. */
-export const OPAQUE_TYPES: readonly string[] = [
+const OPAQUE_TYPES: readonly string[] = [
   ..."BFloat16 Dynamic Geometry LineString MultiLineString MultiPolygon Nested Object Point Polygon".split(" "),
   ..."QBit Ring Time Time64 Variant".split(" "),
   ..."Nanosecond Microsecond Millisecond Second Minute Hour Day Week Month Quarter Year"
