@@ -1,4 +1,5 @@
 import type { DatasourceModel, ProjectModel } from "../../sdk/schema/model";
+import { UNKNOWN_TEXT } from "../../sdk/schema/placeholder";
 import type { Problem } from "../../sdk/schema/user-error";
 
 export type Severity = "error" | "warning" | "info";
@@ -109,7 +110,7 @@ export interface TableSize {
 }
 
 /** Stands in the model for a value that another resource has yet to produce. */
-export const UNKNOWN_VALUE = "known_after_apply";
+export const UNKNOWN_VALUE = UNKNOWN_TEXT;
 
 export interface PlanInput {
   /** The whole workspace as it is. */
