@@ -128,7 +128,7 @@ export class Deployments {
     throw new HttpError(400, `Deployment ${id} cannot be queried: its status is ${status}.`);
   }
 
-  /** Stops between two statements. The next start takes the deployment up again. */
+  /** Interrupts a migration. The next start takes it up again. */
   async close(): Promise<void> {
     await this.admission.exclusive(async () => this.rollout?.interrupt());
     await Promise.all([this.settled(), this.lastCheck.close()]);

@@ -35,7 +35,7 @@ export interface Insert {
 }
 
 /** `a = 1, b = 'x'` */
-export function formatSettings(settings: Settings): string {
+function formatSettings(settings: Settings): string {
   return Object.entries(settings)
     .map(([name, value]) => `${name} = ${typeof value === "number" ? value : quoteString(value)}`)
     .join(", ");
@@ -95,8 +95,23 @@ export class Engine {
     await this.query(`${head.filter(Boolean).join(" ")} ${source}`);
   }
 
-  /** Waits for running queries, then lets go of the data folder. */
-  close(): Promise<void> {
-    return this.pool.close();
+  /** Like `insert`, but `signal` interrupts it, along with any other insert into the same table. */
+  async insertUntil(signal: AbortSignal, insert: Insert): Promise<void> {
+    signal.throwIfAborted();
+    const statement = `KILL QUERY WHERE startsWith(query, ${quoteString(`INSERT INTO ${insert.table} `)}) ASYNC`;
+    // If the kill misses, the insert merely runs to its end.
+    const kill = (): void => void this.query(statement).catch(() => undefined);
+    signal.addEventListener("abort", kill);
+    try {
+      await this.insert(insert);
+    } finally {
+      signal.removeEventListener("abort", kill);
+    }
+  }
+
+  /** Interrupts the queries that still run, then lets go of the data folder. */
+  async close(): Promise<void> {
+    await this.query("KILL QUERY WHERE query_kind = 'Select' ASYNC").catch(() => undefined);
+    await this.pool.close();
   }
 }

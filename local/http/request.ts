@@ -5,7 +5,7 @@ import { HttpError } from "./http-error";
 import type { OpenRequest } from "./route";
 import type { Match } from "./router";
 
-export const MAX_URL_LENGTH = 8 * 1024;
+const MAX_URL_LENGTH = 8 * 1024;
 
 export interface Target {
   readonly path: string;

@@ -8,6 +8,8 @@ import type { Workspace } from "../workspace/workspace";
 import { USER, withToken, workspaceToJson } from "./workspace-routes";
 
 const NAME = /^\w{1,128}$/;
+/** What older clients send. */
+const RETIRED_OPTIONS = ["last_partition", "all_partitions", "ignore_datasources"];
 const ONE_BRANCH = /^\/v[01]\/environments\/(?<name>[^/]+)$/;
 
 export const branchRoutes: readonly Route[] = [
@@ -57,6 +59,9 @@ async function create(request: ApiRequest): Promise<Reply> {
     throw new HttpError(400, `Invalid branch name '${name}'. Use letters, digits and underscores; 'main' is reserved.`);
   }
   if (data !== null && data !== "last_partition") throw notSupported(`data=${data}`, "Use data=last_partition.");
+  const retired = RETIRED_OPTIONS.find((option) => form.has(option));
+  if (retired)
+    throw notSupported(`The option ${retired}`, "Use data=last_partition, or no option for an empty branch.");
   const taken = server.workspaces.namesUnder(parent.id);
   const { maxBranches } = server.behaviour;
   if (taken.includes(name)) throw new HttpError(409, `A branch named '${name}' already exists.`);

@@ -5,6 +5,7 @@ import { json, text, type OpenRequest, type Reply, type Route } from "../http/ro
 
 export const serverRoutes: readonly Route<OpenRequest>[] = [
   { method: "GET", path: "/tokens", handle: tokens },
+  { method: "GET", path: "/examples/query.http", handle: exampleUrl },
   { method: "GET", path: "/v0/health", handle: () => text("OK") },
   { method: "GET", path: "/v0/regions", handle: () => json({ regions: [] }) },
   {
@@ -26,4 +27,11 @@ function tokens(request: OpenRequest): Reply {
 function isForeignPage({ headers }: OpenRequest): boolean {
   const name = (headers.host ?? "").replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
   return /^Mozilla\//.test(headers["user-agent"] ?? "") && !isIP(name) && !/(^|\.)localhost$/.test(name);
+}
+
+/** `tb` asks the server how to spell an endpoint's URL. */
+function exampleUrl({ origin, query }: OpenRequest): Reply {
+  const file = encodeURIComponent(`${query.get("pipe") ?? ""}.${query.get("format") || "json"}`);
+  const kept = [...query].filter(([name, value]) => value && name !== "pipe" && name !== "format");
+  return text(`${origin}/v0/pipes/${file}?${new URLSearchParams(kept)}`);
 }

@@ -87,7 +87,8 @@ async function remove(request: ApiRequest): Promise<Reply> {
   const workspace = workspaceOf(request);
   const form = await request.form();
   if (workspace === workspaces.default) throw new HttpError(400, "The default workspace cannot be deleted.");
-  if (form.get("hard_delete_confirmation") !== "yes" && form.get("confirmation") !== workspace.name) {
+  const confirmation = form.get("hard_delete_confirmation") ?? form.get("confirmation");
+  if (confirmation !== "yes" && confirmation !== workspace.name) {
     throw new HttpError(400, `To delete the workspace and its rows, send confirmation=${workspace.name}.`);
   }
   await workspaces.delete(workspace);

@@ -85,13 +85,25 @@ describe("HTTP", () => {
       expect(await refusal("GET", `/v0/sql?q=${"a".repeat(length)}`)).toMatch(/^414 .*POST/);
   });
 
-  test("answers while slow queries run", async () => {
-    let finished = 0;
-    const slow = Array.from({ length: 8 }, () => workspace.sql("SELECT sleep(2)").finally(() => finished++));
-    await workspace.deploy(COUNTED);
-    await workspace.ingest("events", events(0, 3));
-    expect([await workspace.sql(TALLY), finished]).toEqual([tally(3), 0]);
+  test("answers while slow queries run, and interrupts them when it stops", async () => {
+    const own = await startServer();
+    const outcomes: string[] = [];
+    const query = "SELECT sum(sleepEachRow(0.2)) FROM numbers(140) SETTINGS max_block_size = 1";
+    const slow = Array.from({ length: 8 }, () =>
+      own.workspace.sql(query).then(
+        () => outcomes.push("finished"),
+        () => outcomes.push("interrupted"),
+      ),
+    );
+    try {
+      await own.workspace.deploy(COUNTED);
+      await own.workspace.ingest("events", events(0, 3));
+      expect([await own.workspace.sql(TALLY), outcomes]).toEqual([tally(3), []]);
+    } finally {
+      await own.stop();
+    }
     await Promise.all(slow);
+    expect(outcomes).toEqual(Array(8).fill("interrupted"));
   });
 });
 
@@ -306,6 +318,7 @@ describe("branches", () => {
     expect(await refusal("POST", "/v1/environments?name=1st")).toMatch(/^409 /);
     expect(await refusal("POST", "/v1/environments?name=a-b")).toMatch(/^400 Invalid/);
     expect(await refusal("POST", "/v1/environments?name=b&data=all_partitions")).toMatch(/not supported locally/);
+    expect(await refusal("POST", "/v1/environments?name=b&ignore_datasources=a")).toMatch(/not supported locally/);
     expect(await refusal("POST", "/v1/environments?name=b", { token: branch.token })).toMatch(/^403 /);
     expect(await refusal("DELETE", "/v0/environments/1st")).toMatch(/^404 /);
     await createBranch("second");

@@ -42,8 +42,8 @@ test("rows, the live deployment, tokens, secrets and branches survive kill -9", 
 
 test("a deployment killed in its backfill goes on after the restart", async () => {
   const dir = scratchFolder();
-  const first = await start({ dir });
-  await first.workspace.deploy(COUNTED);
+  const first = await start({ dir, deployDelayMs: 3_600_000 });
+  await first.workspace.submit(COUNTED, {}, "/v1/build");
   await first.workspace.ingest("events", events(0, 5));
   const slowly = forward("SELECT toUInt64(id + sleepEachRow(0.2)) AS id, user");
   await first.workspace.submit(

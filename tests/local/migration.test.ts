@@ -113,6 +113,14 @@ describe("the method", () => {
     expect(Object.keys(rows[0])).toEqual(["first", "id", "user"]);
   });
 
+  test("one ALTER drops columns that a TTL, an index and each other's defaults read", async () => {
+    const before = [ID, USER, "at DateTime DEFAULT now()", "a UInt8 DEFAULT id", "b UInt8 DEFAULT a"];
+    await begin(source(before, 'ENGINE_TTL "at + INTERVAL 1 DAY"', "INDEXES >\n    by_a a TYPE minmax"));
+    const after = [ID, USER, "c UInt8 DEFAULT d", "d UInt8 DEFAULT 2"];
+    expect(moves(await workspace.deploy(source(after, 'ENGINE_TTL "toDateTime(4000000000 + c)"')))).toEqual([]);
+    expect(await workspace.sql("SELECT * FROM events WHERE id = 1")).toEqual([{ id: 1, user: "u1", c: 2, d: 2 }]);
+  });
+
   test("a shorter TTL removes rows at promotion, and not before", async () => {
     const project = (days: number) => source(["at DateTime"], `ENGINE_TTL "at + toIntervalDay(${days})"`);
     const daysAgo = (days: number) => ({ at: new Date(Date.now() - days * 86_400_000).toISOString() });
@@ -303,6 +311,22 @@ describe("failure", () => {
     );
     await workspace.waitFor(id, ({ status }) => status === "deleted");
     expect(await workspace.sql("SELECT * FROM events")).toEqual(events(0, 1));
+  });
+
+  test("deleting a deployment interrupts its backfill", async () => {
+    await workspace.deploy(source(["id UInt32", "user String"], 'ENGINE_PARTITION_KEY "id"'));
+    await workspace.ingest("events", events(0, 50));
+    // A second for each partition, unless it is interrupted.
+    const { json } = await workspace.submit(
+      source(["id UInt64", "user String"], forward("SELECT id + sleepEachRow(1) AS id, user")),
+    );
+    await workspace.waitFor(json.deployment.id, ({ status }) => status === "schema_ready");
+    await workspace.call("DELETE", `/v1/deployments/${json.deployment.id}`);
+    await workspace.waitFor(json.deployment.id, ({ status }) => status === "deleted");
+    const log = await workspace.sql(
+      "SELECT error FROM tinybird.datasources_ops_log WHERE event_type = 'deployment_backfill'",
+    );
+    expect(log).toEqual([{ error: expect.stringMatching(/cancelled|stopped/) }]);
   });
 
   test("discarding a staging deployment leaves live as it was", async () => {

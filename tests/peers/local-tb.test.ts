@@ -35,6 +35,8 @@ test("tb deploys, appends, queries, migrates and pulls", async () => {
   await tb("--cloud", "datasource", "append", "events", "--file", "rows.ndjson");
   expect(await tb("--cloud", "sql", "SELECT sum(n) * 1000 + 1 AS total FROM totals")).toMatch(/total[^]*7001/);
 
+  expect(await tb("--cloud", "endpoint", "url", "top")).toContain(`${server.url}/v0/pipes/top.json?token=p.`);
+
   writeFiles(cwd, COUNTED_WIDER);
   expect(await tb("--cloud", "deploy", "--check")).toMatch(/events.*Forward query[^]*Deployment is valid/i);
   await tb("--cloud", "deploy");

@@ -111,7 +111,7 @@ export class Backfill {
       const source = `SELECT ${columnList(columns)} FROM (\n${select}\n)`;
       const names = columns.map(({ name }) => quoteIdentifier(name));
       const settings = step.kind === "forward" ? COPY_SETTINGS : { ...COPY_SETTINGS, insert_null_as_default: 1 };
-      await engine.insert({ table: output, columns: names, settings, source });
+      await engine.insertUntil(this.signal, { table: output, columns: names, settings, source });
     }
     if (!whole)
       await engine.insert({ table: datasource.table, settings: COPY_SETTINGS, source: `SELECT * FROM ${output}` });

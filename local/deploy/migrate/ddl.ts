@@ -46,6 +46,10 @@ export function alterTable(table: string, model: DatasourceModel, diff: Datasour
       ...diff.added.map((column) => `ADD COLUMN ${columnSql(column)} ${place(column)}`),
       ...widened.map((column) => `MODIFY COLUMN ${columnSql(column)}`),
     ],
+    // A column cannot be dropped while another's default reads it, even if that one is dropped too.
+    diff.dropped.flatMap((column) =>
+      column.default ? [`MODIFY COLUMN ${quoteIdentifier(column.name)} REMOVE DEFAULT`] : [],
+    ),
     diff.dropped.map(({ name }) => `DROP COLUMN ${quoteIdentifier(name)}`),
     [...diff.addedIndexes, ...inTheWay].map((index) => `ADD ${indexSql(index)}`),
     ttlChanges && ttl ? [`MODIFY TTL ${fragment(ttl)}`] : [],
