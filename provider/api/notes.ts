@@ -39,6 +39,14 @@ export class Notes {
     return [...(await this.#byName()).values()];
   }
 
+  /** True also when the notes cannot be read. */
+  mayHaveAny(): Promise<boolean> {
+    return this.list().then(
+      (notes) => notes.length > 0,
+      () => true,
+    );
+  }
+
   async has(...fields: string[]): Promise<boolean> {
     return (await this.#byName()).has(this.#nameOf(fields));
   }

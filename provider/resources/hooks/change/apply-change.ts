@@ -112,13 +112,18 @@ async function attempt(
   // On a branch everything in the program is the stack's own, claimed or not.
   const groups = target.branch === undefined ? (options.groupClaims?.(claims) ?? [claims]) : [];
   await Promise.all(groups.map((group) => claim(target, order, group)));
-  const outcome = await (order.method === "build" ? buildJob(deployer, job, order.connect) : deploy(deployer, job));
-  target.forgetLists();
-  if (outcome.kind === "refused") {
-    await Promise.all(groups.map((group) => release(target, order, group)));
-    throw refusal(outcome.verdict);
+  try {
+    const outcome = await (order.method === "build" ? buildJob(deployer, job, order.connect) : deploy(deployer, job));
+    if (outcome.kind === "refused") throw refusal(outcome.verdict);
+    return outcome;
+  } catch (error) {
+    // The claims stand only while a deployment of ours may exist.
+    if (!(await deployer.notes.mayHaveAny()))
+      await Promise.allSettled(groups.map((group) => release(target, order, group)));
+    throw error;
+  } finally {
+    target.forgetLists();
   }
-  return outcome;
 }
 
 async function showWarnings({ messages }: ServerVerdict, { audience }: ApplyOptions): Promise<void> {
