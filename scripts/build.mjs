@@ -9,6 +9,9 @@ import { globSync } from "tinyglobby";
 import { root } from "./lib/paths.mjs";
 import { publishFile } from "./lib/publish-file.mjs";
 
+/** Every Pulumi run loads the hooks in a process of their own, and one file loads faster than hundreds. */
+const HOOKS = "provider/resources/hooks/index.ts";
+
 async function compile(patterns, options) {
   const entryPoints = globSync(patterns, { cwd: root, ignore: ["**/*.d.ts"] });
   const shared = { absWorkingDir: root, outbase: ".", target: "es2022", write: false, logLevel: "silent" };
@@ -24,12 +27,9 @@ function dropStaleFiles() {
   }
 }
 
-await compile(["index.ts", "{cli,local,provider,sdk}/**/*.ts"], {
-  outdir: "dist",
-  format: "cjs",
-  platform: "node",
-  supported: { "dynamic-import": false },
-});
+const commonJs = { outdir: "dist", format: "cjs", platform: "node", supported: { "dynamic-import": false } };
+await compile(["index.ts", "{cli,local,provider,sdk}/**/*.ts", `!${HOOKS}`], commonJs);
+await compile([HOOKS], { ...commonJs, bundle: true, packages: "external" });
 await compile(["sdk/**/*.ts", "!sdk/node.ts", "!sdk/{node,codegen,datafile,template}/**"], {
   outdir: "dist/esm",
   format: "esm",
