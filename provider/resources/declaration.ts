@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
-import { renderDatafile, secretValueProblems } from "../../sdk/datafile";
+import { renderDatafile } from "../../sdk/datafile/render/render-datafile";
+import { secretValueProblems } from "../../sdk/datafile/render/secret-values";
 import { credentialSecretName, normalizeSetting } from "../../sdk/schema/connection-settings";
 import type { ProjectConfig } from "../../sdk/schema/definitions/project-config";
 import type { ResourceModel, TokenModel } from "../../sdk/schema/model";

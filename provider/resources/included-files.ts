@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { loadDatafiles } from "../../sdk/datafile";
+
 import type { ResourceModel } from "../../sdk/schema/model";
 import { formatProblem, UserError } from "../../sdk/schema/user-error";
 
@@ -15,6 +15,7 @@ export function readIncluded(
   onCredential: (name: string, value: string) => void,
 ): readonly Source[] {
   if (patterns.length === 0) return [];
+  const { loadDatafiles }: typeof import("../../sdk/datafile") = require("../../sdk/datafile");
   const { resources, problems, warnings, conversions } = loadDatafiles([...patterns], {
     // A default must not replace the value that the workspace may have.
     onCredential: (name, value, isDefault) => void (isDefault || onCredential(name, value)),

@@ -1,4 +1,5 @@
-import { parseDatafile, renderDatafile } from "../../sdk/datafile";
+import { parseDatafile } from "../../sdk/datafile/parse/parse-datafile";
+import { renderDatafile } from "../../sdk/datafile/render/render-datafile";
 import type { Datafile, ResourceModel } from "../../sdk/schema/model";
 import { normalizeSetting } from "../../sdk/schema/to-model";
 

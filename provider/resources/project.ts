@@ -15,6 +15,20 @@ import type { Token } from "./token";
 
 type None = Record<never, never>;
 
+/**
+ * Pulumi takes several source-mapped stack traces for each property of each resource, only to explain a leaked
+ * promise. For hundreds of children that is most of what registering them costs.
+ */
+function withoutTraces<T>(step: () => T): T {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 0;
+  try {
+    return step();
+  } finally {
+    Error.stackTraceLimit = limit;
+  }
+}
+
 function find<T>(children: ReadonlyMap<string, T>, kind: string, name: string): T {
   const child = children.get(name);
   if (child) return child;
@@ -71,7 +85,7 @@ export class Project<
   ) {
     const prepared = plainly(`Project "${name}"`, () => prepareProject(args, opts));
     super("tinybird:index:Project", name, {}, opts);
-    this.#children = createChildren(this, name, prepared);
+    this.#children = withoutTraces(() => createChildren(this, name, prepared));
 
     this.datasources = byKey(args.datasources, (child) => this.datasource(child));
     this.pipes = byKey(args.pipes, (child) => this.pipe(child));
