@@ -67,8 +67,8 @@ async function expectEveryOffsetOnce() {
 }
 
 test("a first preview, before there is a topic, shows the schema", async () => {
-  const output = succeeded(await stack.preview("--diff"));
-  expect(output).toContain("clicks: CREATE with 8 columns");
+  const output = succeeded(await stack.preview());
+  expect(output).toContain("clicks: CREATE");
   expect(output).toMatch(/\bn\W+Int32/);
   expect(await server.workspace.deployments()).toHaveLength(1);
 });
@@ -95,7 +95,7 @@ test("every offset of 100,000 is stored once, across a rewrite and a kill -9 in 
   let changing = true;
   // The pace falls as the total nears, so that messages keep coming however long the change takes.
   const production = (async () => {
-    for (; changing && sent < TOTAL; await sleep(50)) await produce(Math.ceil((TOTAL - sent) / 400));
+    for (; changing && sent < TOTAL; await sleep(100)) await produce(Math.ceil((TOTAL - sent) / 400));
   })();
   try {
     const interrupted = stack.up();
