@@ -1,8 +1,11 @@
 import type { Session } from "chdb";
 import { loadChdb } from "./load-chdb";
 
-/** Each running query takes one of Node's worker threads; see `prepareProcess`. */
-export const MAX_RUNNING_QUERIES = 64;
+/**
+ * Each running query takes one of Node's worker threads; see `prepareProcess`. Node uses them in turn, so the more
+ * there are, the colder each is: with 64, a small query takes twice the CPU that it does with 4.
+ */
+export const MAX_RUNNING_QUERIES = 12;
 const MAX_IDLE_SESSIONS = 64;
 /** Where a name without a database is looked up. In chDB's own default, it would be taken for a file's. */
 const EMPTY_DATABASE = "nothing";
