@@ -59,6 +59,11 @@ export class Notes {
     (await this.#byName()).set(name, { fields, writtenAt: parseTimestamp(written?.updated_at) });
   }
 
+  /** Takes a note as written, for this process only. */
+  async recall(...fields: string[]): Promise<void> {
+    if (!(await this.has(...fields))) (await this.#byName()).set(this.#nameOf(fields), { fields, writtenAt: NaN });
+  }
+
   async erase(which: (note: Note) => boolean = () => true): Promise<void> {
     const notes = await this.#byName();
     const chosen = [...notes].filter(([, note]) => which(note)).map(([name]) => name);

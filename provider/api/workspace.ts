@@ -61,13 +61,14 @@ export async function listResources(api: TinybirdApi): Promise<ListedResource[]>
 
 const FOLDERS = { datasource: "/v0/datasources", pipe: "/v1/pipes", connection: "/v0/connectors" } as const;
 
-/** The live text of one resource, or undefined when there is no such resource. */
+/** The live text of one resource, or its text in a staged deployment, or undefined when there is no such resource. */
 export async function readDatafile(
   api: TinybirdApi,
   resource: Pick<ListedResource, "kind" | "name" | "shared">,
+  stagedId?: string,
 ): Promise<string | undefined> {
   const path = `${FOLDERS[resource.kind]}/${encodeURIComponent(keyOf(resource))}`;
-  const query = { include_all_shared_with: resource.shared ? "true" : undefined };
+  const query = { include_all_shared_with: resource.shared ? "true" : undefined, __tb__deployment: stagedId };
   const text = await unlessMissing(api.text("GET", path, { query }));
   const wrapped = text?.startsWith("{") ? z.object({ content: z.string() }).safeParse(parseJson(text)).data : undefined;
   return wrapped?.content ?? text;

@@ -1,19 +1,28 @@
 import type * as pulumi from "@pulumi/pulumi";
+import { UserError } from "../../sdk/schema/user-error";
 import type { TargetArgs } from "./args";
 import { branchOf, orderOf, sendOrder, stackOwner } from "./orders";
 import { perRun } from "./per-run";
 import { TinybirdResource } from "./tinybird-resource";
 
-/** The stack's branch in Tinybird. The first resource that needs it creates it. Deleting it deletes its rows. */
+/**
+ * The stack's branch in Tinybird. Deleting it deletes its rows. It has no parent, because every `Project` and lone
+ * resource of the stack shares it, in whatever order they come.
+ */
 export class Branch extends TinybirdResource {
   /** The branch's name in Tinybird. */
   declare readonly name: pulumi.Output<string>;
   declare readonly branchId: pulumi.Output<string>;
 
   /** @internal */
-  constructor(name: string, branch: string, args: TargetArgs, opts: pulumi.CustomResourceOptions) {
-    const order = sendOrder({ ...orderOf(args), standalone: !opts.parent }, opts.parent?.urn ?? stackOwner());
-    super("Branch", name, { name: branch, data: args.data, order, branchId: undefined }, opts);
+  constructor(name: string, args: TargetArgs, keep: Promise<boolean>) {
+    // Named after the branch, so that another branch is another resource rather than a replacement.
+    super(
+      "Branch",
+      name,
+      { name, data: args.data, keep, order: sendOrder(orderOf(args), stackOwner()), branchId: undefined },
+      {},
+    );
   }
 }
 
@@ -24,26 +33,37 @@ export interface OnBranch {
   readonly options: pulumi.CustomResourceOptions;
 }
 
-const joinedBranches = perRun(() => new Map<string, OnBranch>());
-
-interface JoinOptions {
-  /** Something in the branch must survive `destroy`, so the branch is retained and its resources are deleted one by one. */
-  readonly outlives?: boolean;
-  /** The resource's name and options, if it falls to this caller to create it. */
-  readonly as?: (branch: string) => [string, pulumi.CustomResourceOptions];
+interface Shared {
+  readonly resource: Branch;
+  /** Open to every resource that is declared before the program next yields. */
+  readonly retention: { keep: boolean; settled: boolean };
 }
 
-/** The branch that these arguments select. */
-export function joinBranch(args: TargetArgs, { outlives = false, as }: JoinOptions): OnBranch {
+const branches = perRun(() => new Map<string, Shared>());
+
+function createShared(name: string, args: TargetArgs): Shared {
+  const retention = { keep: false, settled: false };
+  const keep = new Promise<boolean>((resolve) =>
+    setImmediate(() => {
+      retention.settled = true;
+      resolve(retention.keep);
+    }),
+  );
+  return { resource: new Branch(name, args, keep), retention };
+}
+
+/** The branch that these arguments select. It survives `destroy` if anything in it `isRetained`. */
+export function joinBranch(args: TargetArgs, isRetained = false): OnBranch {
   const name = branchOf(args);
   if (name === undefined) return { options: {} };
-  const known = joinedBranches().get(name);
-  if (known) return known;
-
-  // Named after the branch, so that another branch is another resource rather than a replacement.
-  const [resourceName, opts] = as?.(name) ?? [name, {}];
-  const resource = new Branch(resourceName, name, args, { ...opts, retainOnDelete: outlives });
-  const joined = { name, resource, options: { dependsOn: [resource], deletedWith: outlives ? undefined : resource } };
-  joinedBranches().set(name, joined);
-  return joined;
+  const shared = branches().get(name) ?? createShared(name, args);
+  branches().set(name, shared);
+  const { resource, retention } = shared;
+  if (isRetained && !retention.keep && retention.settled) {
+    throw new UserError(
+      `retainOnDelete comes too late to keep branch "${name}". Declare this with the stack's other Tinybird resources, before any \`await\`.`,
+    );
+  }
+  retention.keep ||= isRetained;
+  return { name, resource, options: { dependsOn: [resource], deletedWith: resource } };
 }

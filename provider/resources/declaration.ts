@@ -66,7 +66,7 @@ export function declare(
   const values = new Map<string, pulumi.Output<string>>();
   const secrets = new Map<string, pulumi.Output<string>>();
   const defined = toModel(definitions, {
-    groupId: (datasource) => defaultGroupId(datasource, pulumi.getStack()),
+    groupId: (datasource) => defaultGroupId(datasource, `${pulumi.getProject()}_${pulumi.getStack()}`),
     resolve(value, { kind, name, field, directive, credential }) {
       const text = asText(value, `\`${field}\` of ${kind} "${name}"`);
       if (!credential) {

@@ -3,15 +3,17 @@ import type { ConnectionLike } from "../../sdk/schema/definitions/connections";
 import type { DatasourceLike } from "../../sdk/schema/definitions/datasource";
 import type { PipeLike } from "../../sdk/schema/definitions/pipe";
 import type { ResourceKind } from "../../sdk/schema/model";
+import { keyOf } from "../../sdk/schema/project-model";
 import { secretReferences } from "../../sdk/schema/secret";
 import { UserError } from "../../sdk/schema/user-error";
 import type { ChangeArgs } from "./args";
 import { checkedSecret, datafileInput, type Declaration, declare, valuesFor } from "./declaration";
+import { declareKeys } from "./declared-keys";
 import { type Member, register, type Registration } from "./member";
 import { CHANGE_ARGS, changeOrderOf, sendOrder, stackOwner } from "./orders";
 import { Secret, versionsOf } from "./secret";
 import { TinybirdResource } from "./tinybird-resource";
-import type { DesiredFile, FileOrder } from "./wire";
+import type { DesiredFile, FileOrder, Unsigned } from "./wire";
 
 /** The arguments of a resource that stands outside any `Project`. */
 export interface FileArgs<Definition> extends ChangeArgs {
@@ -26,7 +28,7 @@ export type ConnectionArgs = FileArgs<ConnectionLike>;
 export function fileInputs(
   file: DesiredFile,
   declaration: Declaration,
-  order: Omit<FileOrder, "owner">,
+  order: Unsigned<FileOrder>,
   owner: pulumi.Input<string>,
 ): pulumi.Inputs {
   const datafile = datafileInput(file, declaration);
@@ -53,6 +55,7 @@ function registerFile(
     )?.file;
     if (!file) throw new UserError(`\`definition\` must be the definition of a ${kind}.`);
 
+    declareKeys(branch, [keyOf(file)]);
     const used = new Set(secretReferences(file.text).map((reference) => reference.name));
     const secrets = new Map<string, Secret>();
     for (const [secret, value] of declaration.secrets) {

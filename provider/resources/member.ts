@@ -33,7 +33,7 @@ export function register<Args extends TargetArgs>(
   return plainly(subject, () => {
     checkArgs(args, known);
     refuseOptions(opts);
-    const branch = joinBranch(args, { outlives: opts.retainOnDelete });
+    const branch = joinBranch(args, opts.retainOnDelete);
     const { props, after = [] } = alone(args, branch.name);
     const ties = pulumi.mergeOptions(branch.options, { dependsOn: after });
     return { props: { ...props, branch: branch.name }, opts: pulumi.mergeOptions(ties, opts) };

@@ -5,7 +5,7 @@ import { UserError } from "../../sdk/schema/user-error";
 import { targetBranch } from "../api/branch-name";
 import type { ChangeArgs, ProjectArgs, TargetArgs } from "./args";
 import { timeoutsOf } from "./resource-options";
-import type { ChangeOrder, Order } from "./wire";
+import type { ChangeOrder, Order, Unsigned } from "./wire";
 
 const names = z.array(z.string(), "must be a list of names");
 const anything = z.unknown();
@@ -55,14 +55,14 @@ export function stackOwner(): string {
   return `urn:pulumi:${pulumi.getStack()}::${pulumi.getProject()}`;
 }
 
-export function orderOf({ adopt = false }: TargetArgs): Omit<Order, "owner"> {
+export function orderOf({ adopt = false }: TargetArgs): Unsigned<Order> {
   return { preview: pulumi.runtime.isDryRun(), adopt };
 }
 
 export function changeOrderOf(
   args: ChangeArgs & Pick<ProjectArgs, "promote">,
   opts: pulumi.ResourceOptions,
-): Omit<ChangeOrder, "owner"> {
+): Unsigned<ChangeOrder> {
   const { method = "deploy", promote = "auto", probe = true } = args;
   const onMain = branchOf(args) === undefined;
   if (method === "build" && onMain) {
@@ -85,8 +85,10 @@ export function changeOrderOf(
 }
 
 /** The `order` input. It is a promise because an Output of the project's URN would make its children wait for themselves. */
-export function sendOrder(order: object, owner: pulumi.Input<string>): Promise<string> {
+export function sendOrder(order: object | (() => object), owner: pulumi.Input<string>): Promise<string> {
   return new Promise((resolve) =>
-    pulumi.output(owner).apply((urn) => resolve(JSON.stringify({ ...order, owner: urn }))),
+    pulumi
+      .output(owner)
+      .apply((urn) => resolve(JSON.stringify({ ...(typeof order === "function" ? order() : order), owner: urn }))),
   );
 }

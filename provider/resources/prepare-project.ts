@@ -1,11 +1,14 @@
 import * as pulumi from "@pulumi/pulumi";
+import { keyOf } from "../../sdk/schema/project-model";
 import { UserError } from "../../sdk/schema/user-error";
 import type { ChildOptions, ProjectArgs } from "./args";
-import { childOptions } from "./child-options";
+import { joinBranch, type OnBranch } from "./branch";
+import { childOptions, keysWith } from "./child-options";
 import { type Declaration, declare } from "./declaration";
+import { declareKeys } from "./declared-keys";
 import { branchOf, CHANGE_ARGS, changeOrderOf, checkArgs } from "./orders";
 import { refuseOptions } from "./resource-options";
-import type { ChangeOrder } from "./wire";
+import type { ChangeOrder, Unsigned } from "./wire";
 
 const DEFINITIONS = ["datasources", "pipes", "connections", "tokens"];
 /** What `{ ...defineProject(...) }` brings along, here or in the official SDK. */
@@ -23,9 +26,11 @@ const PROJECT_ARGS = [
 /** A project that has passed every check the program can make. */
 export interface Prepared {
   readonly args: ProjectArgs;
-  readonly order: Omit<ChangeOrder, "owner">;
+  readonly order: Unsigned<ChangeOrder>;
   readonly declaration: Declaration;
   readonly options: ReadonlyMap<string, ChildOptions>;
+  readonly on: OnBranch;
+  readonly declaredElsewhere: () => string[];
   readonly retainOnDelete?: boolean;
   readonly formerNames: readonly pulumi.Output<string | undefined>[];
 }
@@ -69,11 +74,19 @@ export function prepareProject(args: ProjectArgs, opts: pulumi.ComponentResource
   const order = changeOrderOf(args, opts);
   const declaration = declare(args, { include: args.include, branch: branchOf(args), connect: order.connect });
   checkTokensAndSecrets(args, declaration);
+  const options = childOptions(args, opts, declaration);
+  const declaredElsewhere = declareKeys(
+    branchOf(args),
+    declaration.files.map(({ file }) => keyOf(file)),
+  );
+  const on = joinBranch(args, keysWith(options, "retainOnDelete").length > 0);
   return {
     args,
     order,
     declaration,
-    options: childOptions(args, opts, declaration),
+    options,
+    on,
+    declaredElsewhere,
     retainOnDelete: opts.retainOnDelete,
     formerNames: formerNamesOf(opts),
   };

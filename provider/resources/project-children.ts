@@ -2,7 +2,7 @@ import type * as pulumi from "@pulumi/pulumi";
 import type { ResourceKind } from "../../sdk/schema/model";
 import { connectionOf, keyOf } from "../../sdk/schema/project-model";
 import { secretReferences } from "../../sdk/schema/secret";
-import { type Branch, joinBranch, type OnBranch } from "./branch";
+import type { Branch, OnBranch } from "./branch";
 import { keysWith } from "./child-options";
 import { checkedSecret, valuesFor } from "./declaration";
 import { Deployment } from "./deployment";
@@ -12,7 +12,7 @@ import { orderOf, sendOrder } from "./orders";
 import type { Prepared } from "./prepare-project";
 import { Secret, versionsOf } from "./secret";
 import { Token, tokenInputs } from "./token";
-import type { DeploymentOrder } from "./wire";
+import type { DeploymentOrder, Unsigned } from "./wire";
 
 /** By name in Tinybird. */
 export interface Children {
@@ -60,13 +60,15 @@ function createSecrets(family: Family, on: OnBranch): Map<string, Secret> {
 function createDeployment(family: Family, on: OnBranch, secrets: ReadonlyMap<string, Secret>): Deployment {
   const { declaration, options, retainOnDelete } = family.prepared;
   const files = declaration.files.map(({ file }) => file);
-  const order: Omit<DeploymentOrder, "owner"> = {
+  // Read once the project is registered, by when the rest of the stack has been declared.
+  const order = (): Unsigned<DeploymentOrder> => ({
     ...family.prepared.order,
     files,
     tokens: declaration.tokens,
     protect: keysWith(options, "protect"),
     retain: keysWith(options, "retainOnDelete"),
-  };
+    elsewhere: family.prepared.declaredElsewhere(),
+  });
   const member = new Member({
     order: sendOrder(order, family.parent.urn),
     branch: on.name,
@@ -83,8 +85,7 @@ type ChildClass<T> = new (name: string, member: Member, opts: pulumi.CustomResou
 export function createChildren(parent: pulumi.Resource, projectName: string, prepared: Prepared): Children {
   const { args, declaration, options } = prepared;
   const family = { parent, name: projectName, prepared };
-  const outlives = keysWith(options, "retainOnDelete").length > 0;
-  const on = joinBranch(args, { outlives, as: (branch) => childOf(family, branch) });
+  const { on } = prepared;
   const secrets = createSecrets(family, on);
   const deployment = createDeployment(family, on, secrets);
 

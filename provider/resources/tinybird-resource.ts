@@ -42,12 +42,10 @@ function stackSettings(): pulumi.Input<string> {
 /** A dynamic resource whose provider is the loader above, in place of a serialised closure. */
 export class TinybirdResource extends pulumi.CustomResource {
   constructor(type: ResourceType, name: string, props: pulumi.Inputs, opts: pulumi.CustomResourceOptions) {
-    super(
-      typeToken(type),
-      name,
-      { ...props, stackSettings: stackSettings(), __provider: loaderFor(type) },
-      { ...opts, provider: hookHost() },
-    );
+    const provider = hookHost();
+    // The host's id is random, and saved before any hook runs, so it tells this stack from every other even after a kill.
+    const common = { stackId: provider.id, stackSettings: stackSettings(), __provider: loaderFor(type) };
+    super(typeToken(type), name, { ...props, ...common }, { ...opts, provider });
   }
 }
 

@@ -44,9 +44,14 @@ export interface ProbeOptions {
 export interface Order {
   /** The URN of the `Project`, or of the stack for a resource that stands alone. */
   readonly owner: string;
+  /** Names the owner in this one stack, even where another backend has the same URN. `check` works it out. */
+  readonly author: string;
   readonly preview: boolean;
   readonly adopt: boolean | readonly string[];
 }
+
+/** An order as the program writes it. */
+export type Unsigned<T extends Order> = Omit<T, "owner" | "author">;
 
 /** The options that govern a deployment, whoever makes it. */
 export interface ChangeOrder extends Order {
@@ -67,6 +72,8 @@ export interface DeploymentOrder extends ChangeOrder {
   /** Keys of the children that have these options. */
   readonly protect: readonly string[];
   readonly retain: readonly string[];
+  /** Keys of the files that the stack declares outside this project. */
+  readonly elsewhere: readonly string[];
 }
 
 export interface FileOrder extends ChangeOrder, Pick<DesiredFile, "hints" | "contract"> {
@@ -89,18 +96,21 @@ export interface Place {
   readonly branchId?: string;
 }
 
-export interface DeploymentState extends Place {
+export interface DeploymentState extends Place, Pick<Order, "author"> {
   readonly host: string;
   /** The live deployment when this state was written. */
   readonly deploymentId: string;
-  /** Our deployment that waits to be promoted. */
+  /** Our deployment that waits to be promoted, and the digest of its change. */
   readonly stagedId?: string;
+  readonly stagedDigest?: string;
   /** Of the whole order. While it and `deploymentId` stand, there is nothing to read. */
   readonly digest: string;
   /** What the stack owns, by key. The value is the file's digest when live holds that very text, else empty. */
   readonly files: Readonly<Record<string, string>>;
   /** What left the program but was still live, by key, with its id in Tinybird. */
   readonly leaving: Readonly<Record<string, string>>;
+  /** The hints that have had their effect, by key. */
+  readonly hints: Readonly<Record<string, EvolutionHints>>;
   readonly workspaceTokens: readonly string[];
   readonly secrets: Readonly<Record<string, string>>;
   readonly protect: readonly string[];
@@ -109,7 +119,7 @@ export interface DeploymentState extends Place {
   readonly deleteTimeout?: number;
 }
 
-export interface FileState extends Place {
+export interface FileState extends Place, Pick<Order, "author"> {
   readonly name: string;
   /** Digests of the `datafile` input, and of its meaning. */
   readonly hash: string;
@@ -123,6 +133,7 @@ export interface FileState extends Place {
   /** Only a resource that stands alone has these; a project's are in its `Deployment`. */
   readonly allowDataLoss?: readonly string[];
   readonly secrets?: Readonly<Record<string, string>>;
+  readonly hints?: EvolutionHints;
 }
 
 export interface TokenState extends Place {
@@ -141,6 +152,10 @@ export interface SecretState extends Place {
   readonly changedOutside?: true;
 }
 
-export interface BranchState extends Place {
+export interface BranchState extends Place, Pick<Order, "author"> {
   readonly name: string;
+  /** It holds a retained resource, so it is never deleted. */
+  readonly keep: boolean;
+  /** Somebody else created it, so deleting it takes consent. */
+  readonly adopted?: true;
 }

@@ -19,11 +19,14 @@ function newRun(more: Partial<Deployer> = {}): Deployer {
 }
 
 function jobFor(sql: string, more: Partial<DeployJob> = {}): DeployJob {
+  const files = [{ kind: "pipe" as const, name: "ours", text: pipeText(sql) }];
   return {
-    project: { files: [{ kind: "pipe", name: "ours", text: pipeText(sql) }], vendored: [] },
+    project: { files, vendored: [] },
+    edits: files,
+    whose: ({ text }, staged) => (staged === text ? "ours" : "theirs"),
     base: "0",
     digest: Buffer.from(sql).toString("hex"),
-    expected: { created: ["ours.pipe"], changed: [], deleted: [] },
+    expected: { created: ["ours.pipe"], changed: [], deleted: [], alsoChanged: [] },
     destructive: false,
     promote: true,
     approve: () => undefined,
@@ -72,18 +75,31 @@ test("somebody else's running deployment is waited for, and ours is then known t
   expect(submissions()).toEqual([]);
 });
 
-test("a lost request is not confused with the deployment that somebody else started in its place", async () => {
-  proxy.intercept(({ path }) => {
-    if (path !== "/v1/deploy") return undefined;
-    return {
-      before: () => workspace.submit({ "theirs.pipe": pipeText("SELECT 3") }).then(() => Promise.reject(new Error())),
-    };
+test.each(["theirs.pipe", "ours.pipe"])(
+  "a lost request is not confused with somebody else's deployment of %s",
+  async (file) => {
+    proxy.intercept(({ path }) => {
+      if (path !== "/v1/deploy") return undefined;
+      return {
+        before: () => workspace.submit({ [file]: pipeText("SELECT 3") }).then(() => Promise.reject(new Error())),
+      };
+    });
+    await expect(deploy(newRun({ waitMs: 1500 }), jobFor("SELECT 1"))).rejects.toThrow("Somebody else's deployment 1");
+    expect(await workspace.deployments()).toMatchObject([
+      { id: "0", live: true },
+      { id: "1", live: false },
+    ]);
+  },
+);
+
+test("a deployment that is probably ours, with files that cannot be read, is promoted and then read back", async () => {
+  proxy.intercept(({ path }) => (path === "/v1/deploy" ? "reset-after" : undefined));
+  expect(await deploy(newRun(), jobFor("SELECT 1", { whose: () => "unclear" }))).toEqual({
+    kind: "moved",
+    liveId: "1",
   });
-  await expect(deploy(newRun({ waitMs: 500 }), jobFor("SELECT 1"))).rejects.toThrow("Somebody else's deployment 1");
-  expect(await workspace.deployments()).toMatchObject([
-    { id: "0", live: true },
-    { id: "1", live: false },
-  ]);
+  expect(submissions()).toHaveLength(1);
+  expect(await workspace.deployments()).toMatchObject([{ id: "1", live: true }]);
 });
 
 test("a backfill that fails is reported under its datasource, and live stays", async () => {
@@ -119,7 +135,10 @@ test.each([
     proxy.intercept(({ path, query }) =>
       path === "/v1/deploy" && !query.allow_destructive_operations ? refusal : undefined,
     );
-    await deploy(newRun(), jobFor("SELECT 1", { expected: { created: ["ours.pipe"], changed: [], deleted: [key] } }));
+    await deploy(
+      newRun(),
+      jobFor("SELECT 1", { expected: { created: ["ours.pipe"], changed: [], deleted: [key], alsoChanged: [] } }),
+    );
     expect(submissions().map(({ query }) => query.allow_destructive_operations)).toEqual(flags);
   },
 );

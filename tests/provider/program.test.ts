@@ -90,13 +90,19 @@ test("included files are deployed as they are, and a credential in one becomes a
   expect(JSON.stringify(inputsOf("mixed-BUS_SECRET").value)).toContain("hunter22");
 });
 
+test("a file that the stack declares twice is refused", () => {
+  const create = (name: string) => new tinybird.Datasource(name, { definition: events, branch: "twice" });
+  create("first");
+  expect(() => create("second")).toThrow("the stack declares events.datasource twice");
+});
+
 test("an Output's text stays text in the datafile", async () => {
   const connection = defineKafkaConnection("bus", {
     bootstrapServers: "broker.example.com:9092",
     securityProtocol: "PLAINTEXT",
   });
   const fed = events.fromKafka({ connection, topic: pulumi.output("clicks"), groupId: pulumi.output("a #b") });
-  const project = new tinybird.Project("late", { datasources: { fed } });
+  const project = new tinybird.Project("late", { datasources: { fed }, branch: "late", connectBranch: true });
   await valueOf(project.datasources.fed.urn);
-  expect(registered.find(({ name }) => name === "late-events")?.inputs.datafile).toMatch(/KAFKA_GROUP_ID "a #b"/);
+  expect(registered.find(({ name }) => name === "late-events")?.inputs.datafile).toMatch(/KAFKA_GROUP_ID "a #b_late"/);
 });

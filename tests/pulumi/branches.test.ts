@@ -84,10 +84,10 @@ test("destroy succeeds when the branch is already gone", async () => {
   expect(writesIn(proxy)).toEqual([]);
 });
 
-test("a branch that somebody else made is not taken over", async () => {
+test("a branch that somebody else made is not taken over, not even by `adopt: true`", async () => {
   const { stack, workspace } = setting;
   await workspace.call("POST", "/v1/environments", { query: { name: PULL_REQUEST } });
-  stack.setProgram(program());
+  stack.setProgram(program({ args: "adopt: true" }));
   expect(await refused(stack.up())).toContain(`branch "${PULL_REQUEST}" already exists`);
 });
 

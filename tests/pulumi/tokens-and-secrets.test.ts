@@ -41,7 +41,7 @@ test("credentials become secrets that are written before the deployment", async 
   expect(files["clicks.connection"]).toMatch(
     /KAFKA_BOOTSTRAP_SERVERS "?hidden-broker.example.com:9092[^]*tb_secret\(.CLICKS_SECRET.\)/,
   );
-  expect(files["click_events.datasource"]).toMatch(/KAFKA_GROUP_ID "?pulumi_prod_click_events/);
+  expect(files["click_events.datasource"]).toMatch(/KAFKA_GROUP_ID "?pulumi_test_prod_click_events/);
   first = await stack.outputs();
   expect(await workspace.request("GET", "/v0/sql?q=SELECT+count()+FROM+events", { token: first.ci })).toMatchObject({
     status: 200,
@@ -95,7 +95,9 @@ test("a branch does not consume unless asked to, and then in a group of its own"
 
   stack.setProgram(withKafka({ password: SECOND, rotation: "2", more: "connectBranch: true" }));
   await ok(stack.up());
-  expect((await liveFiles(dev))["click_events.datasource"]).toMatch(/KAFKA_GROUP_ID "?pulumi_dev_click_events_dev/);
+  expect((await liveFiles(dev))["click_events.datasource"]).toMatch(
+    /KAFKA_GROUP_ID "?pulumi_test_dev_click_events_dev/,
+  );
 });
 
 test("a Kafka datasource, its connection, its secrets and a workspace token leave together", async () => {

@@ -10,7 +10,13 @@ import { takeTurn } from "./turn";
 const LOST_REPLIES = 4;
 const BUSY_REPLIES = 30;
 
-type Started = { readonly kind: "started"; readonly id: string; readonly verdict?: ServerVerdict };
+interface Started {
+  readonly kind: "started";
+  readonly id: string;
+  /** Whether it is certainly ours. If not, it is never removed, and what it made live is read back. */
+  readonly proven: boolean;
+  readonly verdict?: ServerVerdict;
+}
 
 /**
  * Whether the server wants its destructive flag only for removing pipes or connections. The flag covers the whole
@@ -34,27 +40,33 @@ async function submit({ api }: Deployer, job: DeployJob): Promise<Submission> {
 async function start(deployer: Deployer, job: DeployJob): Promise<Started | DeployOutcome> {
   const { notes } = deployer;
   const pause = growingPause(200);
-  let mayExist = await notes.has(SENDING, job.base, job.digest);
-  for (let lost = 0, busy = 0; ; await pause()) {
+  const lost: ApiError[] = [];
+  for (let busy = 0; ; await pause()) {
     const turn = await takeTurn(deployer, job);
-    if (turn.kind !== "free") return turn.kind === "resume" ? { kind: "started", id: turn.id } : turn;
+    if (turn.kind !== "free") return turn.kind === "resume" ? { ...turn, kind: "started" } : turn;
+    // The slot is free, so no earlier request took effect. A note of one could only match somebody else's.
+    if (lost.length === 0 || lost.length === LOST_REPLIES) await notes.erase();
+    if (lost.length === LOST_REPLIES) throw lost.at(-1);
 
     await notes.write(SENDING, job.base, job.digest);
     let reply: Submission;
     try {
       reply = await submit(deployer, job);
     } catch (error) {
-      mayExist ||= error instanceof ApiError && error.outcomeUnknown;
-      if (!mayExist) await notes.erase();
-      if (!(error instanceof ApiError) || !error.outcomeUnknown || ++lost === LOST_REPLIES) throw error;
-      continue;
+      if (error instanceof ApiError && error.outcomeUnknown) {
+        lost.push(error);
+        continue;
+      }
+      if (lost.length === 0) await notes.erase();
+      throw error;
     }
     const verdict = verdictOfSubmission(reply);
     if (reply.result === "no_changes") return { kind: "unchanged" };
-    if (verdict.accepted && reply.deployment?.id) return { kind: "started", id: reply.deployment.id, verdict };
+    if (verdict.accepted && reply.deployment?.id)
+      return { kind: "started", id: reply.deployment.id, proven: true, verdict };
     if (!isBusy(verdict) || ++busy === BUSY_REPLIES) return { kind: "refused", verdict };
     // The deployment in the way is not from this request, so it must not be taken for it.
-    if (!mayExist) await notes.erase();
+    if (lost.length === 0) await notes.erase();
   }
 }
 
@@ -63,42 +75,45 @@ async function movedFrom({ api }: Deployer, base: string, ours?: string): Promis
   return liveId === base || liveId === ours ? undefined : { kind: "moved", liveId };
 }
 
-async function approveOrDiscard(deployer: Deployer, job: DeployJob, id: string, verdict: ServerVerdict): Promise<void> {
+async function approveOrDiscard(
+  deployer: Deployer,
+  job: DeployJob,
+  { id, proven }: Started,
+  verdict: ServerVerdict,
+): Promise<void> {
   try {
     job.approve(verdict);
   } catch (objection) {
-    await remove(deployer, id);
+    if (proven) await remove(deployer, id);
     await deployer.notes.erase();
     throw objection;
   }
 }
 
-async function finish(deployer: Deployer, job: DeployJob, { id, verdict: first }: Started): Promise<DeployOutcome> {
+async function finish(deployer: Deployer, job: DeployJob, started: Started): Promise<DeployOutcome> {
+  const { id, proven } = started;
+  const note = (): Promise<void> => deployer.notes.write(SENT, job.base, job.digest, id);
   // While we hold the staging slot nobody else can go live, so one look settles whether the base still stands.
-  const [moved] = await Promise.all([
-    movedFrom(deployer, job.base, id),
-    deployer.notes.write(SENT, job.base, job.digest, id),
-  ]);
+  const [moved] = await Promise.all([movedFrom(deployer, job.base, id), proven && note()]);
   if (moved) {
-    await remove(deployer, id);
+    if (proven) await remove(deployer, id);
     return moved;
   }
-  if (first) await approveOrDiscard(deployer, job, id, first);
+  if (started.verdict) await approveOrDiscard(deployer, job, started, started.verdict);
 
   const ready = await awaitReady(deployer, id);
   const verdict = verdictOf(ready, !hasFailed(ready));
   if (!verdict.accepted) {
     // Tinybird removes a failed deployment by itself, so trouble in hurrying that must not hide why it failed.
-    if (ready.status !== "deleted") await remove(deployer, id).catch(() => undefined);
+    if (proven && ready.status !== "deleted") await remove(deployer, id).catch(() => undefined);
     return { kind: "refused", verdict };
   }
-  if (!ready.live) {
-    await approveOrDiscard(deployer, job, id, verdict);
-    if (!job.promote) return { kind: "staged", id, verdict };
-    await promote(deployer, id);
-  }
+  if (!ready.live) await approveOrDiscard(deployer, job, started, verdict);
+  await note();
+  if (!ready.live && !job.promote) return { kind: "staged", id, verdict };
+  if (!ready.live) await promote(deployer, id);
   await remove(deployer, job.base);
-  return { kind: "live", id, verdict };
+  return proven ? { kind: "live", id, verdict } : { kind: "moved", liveId: id };
 }
 
 /**

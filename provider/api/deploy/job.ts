@@ -1,3 +1,4 @@
+import type { Datafile } from "../../../sdk/schema/model";
 import type { ServerVerdict } from "../../plan/plan-types";
 import type { ProjectFiles } from "../deployments";
 import type { Notes } from "../notes";
@@ -21,8 +22,11 @@ export interface DeployJob {
   readonly base: string;
   /** Names the change, so that a later run knows whether it wants the same one. */
   readonly digest: string;
-  /** The keys that the plan creates, changes and deletes. */
-  readonly expected: Readonly<Record<"created" | "changed" | "deleted", readonly string[]>>;
+  /** The keys that the plan creates, changes and deletes, and the others that the server may list as changed. */
+  readonly expected: Readonly<Record<"created" | "changed" | "deleted" | "alsoChanged", readonly string[]>>;
+  /** The files that it creates or changes, and whose version of one a staged text is. */
+  readonly edits: readonly Datafile[];
+  readonly whose: (file: Datafile, stagedText: string) => "ours" | "theirs" | "unclear";
   /** Whether the plan loses data, with consent for all of it. */
   readonly destructive: boolean;
   readonly promote: boolean;

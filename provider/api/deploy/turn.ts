@@ -1,47 +1,18 @@
 import { UserError } from "../../../sdk/schema/user-error";
-import { type Deployment, keysOf, verdictOf } from "../deployment-reply";
+import type { Deployment } from "../deployment-reply";
 import { listDeployments, liveIdOf } from "../deployments";
 import { formatDuration, growingPause, parseTimestamp } from "../pacing";
-import { type Deployer, type DeployJob, SENDING, SENT } from "./job";
-import { hasFailed, remove } from "./steps";
+import { identify } from "./identify";
+import type { Deployer, DeployJob } from "./job";
+import { remove } from "./steps";
 
 /** A client that is still running promotes a ready deployment, or removes the old one, well within this. */
 const PARKED_WAIT_MS = 30_000;
 
 export type Turn =
   | { readonly kind: "free" }
-  | { readonly kind: "resume"; readonly id: string }
+  | { readonly kind: "resume"; readonly id: string; readonly proven: boolean }
   | { readonly kind: "moved"; readonly liveId: string };
-
-/** Whether a deployment whose reply we never saw does just what the job does. */
-function doesTheSame(deployment: Deployment, { expected }: DeployJob): boolean {
-  const verdict = verdictOf(deployment, true);
-  const same = (list: "created" | "deleted"): boolean =>
-    keysOf(verdict, list).sort().join() === [...expected[list]].sort().join();
-  const changed = new Set(keysOf(verdict, "changed"));
-  return same("created") && same("deleted") && expected.changed.every((key) => changed.has(key));
-}
-
-/** Whose a deployment that is not live is. Without a note that says it is ours, it is somebody else's. */
-async function identify(
-  { notes }: Deployer,
-  deployment: Deployment,
-  liveId: string,
-  job?: DeployJob,
-): Promise<"wanted" | "leftover" | "foreign"> {
-  const all = await notes.list();
-  for (const [kind, base, digest, id] of all.map((note) => note.fields)) {
-    if (kind !== SENT) continue;
-    if (id === liveId && base === deployment.id) return "leftover";
-    if (id !== deployment.id) continue;
-    // Ours once went live and was replaced: whoever replaced it decides when it goes.
-    if (base !== liveId && Number(id) < Number(liveId)) return "foreign";
-    return base === liveId && digest === job?.digest && !hasFailed(deployment) ? "wanted" : "leftover";
-  }
-  const sending = all.find(({ fields }) => fields.join() === [SENDING, liveId, job?.digest].join());
-  const startedEarlier = sending !== undefined && parseTimestamp(deployment.created_at) < sending.writtenAt;
-  return job && sending && !startedEarlier && doesTheSame(deployment, job) ? "wanted" : "foreign";
-}
 
 function describeRival({ id, status, created_at }: Deployment): string {
   const age = Date.now() - parseTimestamp(created_at);
@@ -59,19 +30,23 @@ export async function takeTurn(deployer: Deployer, job: DeployJob): Promise<Turn
     if (!other) return liveId === job.base ? { kind: "free" } : { kind: "moved", liveId };
 
     const whose = await identify(deployer, other, liveId, job);
-    if (whose === "wanted") return liveId === job.base ? { kind: "resume", id: other.id } : { kind: "moved", liveId };
+    if (whose === "wanted" || whose === "likely") {
+      return liveId === job.base
+        ? { kind: "resume", id: other.id, proven: whose === "wanted" }
+        : { kind: "moved", liveId };
+    }
     if (whose === "leftover") {
       await remove(deployer, other.id);
       continue;
     }
     const state = `${other.id} ${other.status}`;
-    if (!seen.state.startsWith(`${other.id} `)) deployer.report(`waiting for somebody else's ${describeRival(other)}`);
+    if (!seen.state.startsWith(`${other.id} `)) deployer.report(`waiting for ${describeRival(other)}`);
     if (state !== seen.state) seen = { state, since: Date.now() };
     const parked = other.status === "data_ready" && Date.now() - seen.since > PARKED_WAIT_MS;
     if (parked || Date.now() > Math.min(started + deployer.waitMs, deployer.deadline ?? Infinity)) {
       throw new UserError(
         `Somebody else's ${describeRival(other)} is in the way, and Tinybird runs one at a time. Nothing was changed. ` +
-          "Run `pulumi up` again when it is done; its owner ends it with `tb deployment promote` or `tb deployment discard`.",
+          "Run `pulumi up` again when its owner has promoted or discarded it.",
       );
     }
     await pause();

@@ -1,12 +1,10 @@
-import { keyOf } from "../../../sdk/schema/project-model";
-import { digestOf } from "../../api/digest";
 import { STACK_AUDIENCE } from "./audience";
 import { applyChange } from "./change/apply-change";
 import type { Intent } from "./change/intent";
 import { planChange } from "./change/plan-change";
 import { type Audience, requireUnblocked, showChange } from "./change/show-change";
 import { log } from "./engine-log";
-import { splitKey } from "./ownership";
+
 import type { Target } from "./target";
 
 /** The engine starts the hooks of independent resources within a few milliseconds of each other. */
@@ -24,7 +22,7 @@ const gathering = new Map<string, Batch>();
 
 function merge(first: Intent, intents: readonly Intent[]): Intent {
   const adopt = intents.flatMap(({ order, files }) =>
-    order.adopt === true ? files.map((file) => splitKey(keyOf(file))[0]) : order.adopt || [],
+    order.adopt === true ? files.map(({ name }) => name) : order.adopt || [],
   );
   return {
     ...first,
@@ -33,6 +31,7 @@ function merge(first: Intent, intents: readonly Intent[]): Intent {
     owned: new Map(intents.flatMap(({ owned }) => [...owned])),
     dropped: intents.flatMap(({ dropped }) => dropped),
     secrets: Object.assign({}, ...intents.map(({ secrets }) => secrets)),
+    deployedHints: Object.assign({}, ...intents.map(({ deployedHints }) => deployedHints)),
     deployedSecrets: Object.assign({}, ...intents.map(({ deployedSecrets }) => deployedSecrets)),
   };
 }
@@ -46,8 +45,6 @@ async function carryOut(target: Target, intent: Intent, audience: Audience): Pro
     return requireUnblocked(change.plan);
   }
   await applyChange(target, intent, {
-    // There is no `Deployment` whose id could name the stack, and a URN alone may be another backend's too.
-    deployerId: digestOf(JSON.stringify([order.owner, [...intent.files.map(keyOf), ...intent.dropped].sort()]), 12),
     audience,
     timeoutMs: order.timeouts.update ?? order.timeouts.create,
     // The next run may gather them differently, so each is claimed alone.

@@ -1,7 +1,9 @@
 import type { dynamic } from "@pulumi/pulumi";
 import { UserError } from "../../../sdk/schema/user-error";
+import { digestOf } from "../../api/digest";
 import { redact } from "../../api/redact";
-import { type Place, STATE_FORMAT } from "../wire";
+import { type ChangeOrder, type Order, type Place, STATE_FORMAT } from "../wire";
+import { nowSaved, run, slotOf } from "./run";
 import { loadSettings, useSettings, useStack } from "./stack-config";
 
 /**
@@ -48,17 +50,34 @@ function readable<State extends Place>(state: State): State {
   return state;
 }
 
+/** The inputs that every resource sends. */
+interface Envelope {
+  readonly order: string;
+  readonly stackId: string;
+  readonly stackSettings: string;
+  readonly branch?: string;
+}
+
+async function open(sent: Envelope): Promise<{ readonly order: Order }> {
+  useSettings(JSON.parse(sent.stackSettings));
+  const order: Order & Partial<ChangeOrder> = JSON.parse(sent.order);
+  for (const entry of order.allowDataLoss ?? []) run.consent.add(entry);
+  if (sent.branch !== undefined) await nowSaved(slotOf(undefined, `${sent.branch}.branch`));
+  // Without the stack's and project's names, which `pulumi stack rename` changes.
+  const author = digestOf([sent.stackId, ...order.owner.split("::").slice(2)].join("::"), 12);
+  return { ...sent, order: { ...order, author } };
+}
+
 /** Adapts hooks to Pulumi's dynamic provider interface. No resource of ours is ever replaced. */
 export function defineHooks<Sent, Stored extends object, State extends Place>(
   hooks: Hooks<Sent, Stored, State>,
 ): dynamic.ResourceProvider {
   return {
     configure: async ({ config }) => useStack(config.get("tinybird:stack") ?? ""),
-    check: (old: Stored, sent: Sent & { readonly stackSettings: string }) =>
-      guarded(async () => {
-        useSettings(JSON.parse(sent.stackSettings));
-        return { inputs: await hooks.check(sent, "__provider" in old ? old : undefined) };
-      }),
+    check: (old: Stored, sent: Envelope) =>
+      guarded(async () => ({
+        inputs: await hooks.check((await open(sent)) as Sent, "__provider" in old ? old : undefined),
+      })),
     diff: (id, state: State, inputs: Stored) =>
       guarded(async () => ({ changes: await hooks.diff(inputs, readable(state), id) })),
     create: (inputs: Stored) => guarded(() => hooks.create(inputs).then(({ id, state }) => ({ id, outs: state }))),

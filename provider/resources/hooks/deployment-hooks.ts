@@ -1,5 +1,6 @@
 import { keyOf } from "../../../sdk/schema/project-model";
-import { listDeployments, liveIdOf } from "../../api";
+import { type Deployment, listDeployments, liveIdOf } from "../../api";
+import { SENT } from "../../api/deploy/job";
 import { findLeftovers } from "../../api/deploy/turn";
 import { digestOf } from "../../api/digest";
 import { deleteWorkspaceToken } from "../../api/tokens";
@@ -8,19 +9,21 @@ import { childUrn, projectAudience, STACK_AUDIENCE } from "./audience";
 import { applyChange, deployerFor } from "./change/apply-change";
 import { withValues } from "./change/intent";
 import { type Change, planChange } from "./change/plan-change";
-import { fileParts } from "./change/request";
+import { changedKeys } from "./change/request";
+import { secretVersions } from "./change/secret-versions";
 import { type Audience, requireUnblocked, showChange } from "./change/show-change";
 import { checked, defineHooks } from "./define-hooks";
 import { log } from "./engine-log";
-import { describeKeys, releaseAll } from "./ownership";
+import { stillLive, warnOfUndeleted } from "./leftovers";
+import { releaseAll, splitKey } from "./ownership";
 import { ownedIn, projectIntent, refuseProtected } from "./project-intent";
 import { recordsDiffer, stateAfter } from "./project-state";
 import { removalIntent, requireDropConsent } from "./removal";
-import { authorOf, type ProjectRun, run, slotOf } from "./run";
+import { type ProjectRun, run, slotOf } from "./run";
 import { openRecorded, openTarget, type Target } from "./target";
 
 interface Sent extends LateInputs {
-  readonly order: string;
+  readonly order: DeploymentOrder;
   readonly branch?: string;
 }
 
@@ -48,120 +51,105 @@ async function announce({ order, branch, prior }: ProjectRun): Promise<Target> {
   return target;
 }
 
-/** A datasource is dropped by its own resource, which a refused `destroy` or `pulumi state delete` may have taken away. */
-async function warnOfUndropped(target: Target, { order, branch }: ProjectRun, state: DeploymentState): Promise<void> {
-  const left = Object.keys(state.leaving).filter(
-    (key) => key.endsWith(".datasource") && !run.wanted.has(slotOf(branch, key)),
-  );
-  if (left.length === 0) return;
-  const ids = await target.ids();
-  const live = left.filter((key) => ids.get(key) === state.leaving[key]);
-  const advice = "If Pulumi shows no delete for it, declare it again, run `pulumi up`, then remove it.";
-  if (live.length > 0)
-    await log("warning", `Still to be dropped: ${describeKeys(live)}. ${advice}`, childUrn(order.owner, "Deployment"));
-}
-
 /** Plans, prints, and stops when the plan is blocked. */
 async function plan(target: Target, project: ProjectRun): Promise<Change> {
   const change = await planChange(target, await projectIntent(target, project));
   await showChange(change, audienceOf(project));
   requireUnblocked(change.plan);
   project.change = change;
-  project.touched = new Set(fileParts(change.plan).flatMap((part) => (part.action === "none" ? [] : [keyOf(part)])));
+  project.touched = changedKeys(change.plan);
   return change;
 }
 
-async function apply(project: ProjectRun, deployerId: string, timeoutMs: number | undefined): Promise<DeploymentState> {
+async function apply({ project: urn }: Stored, step: "create" | "update"): Promise<DeploymentState> {
+  const project = checked(run.projects.get(urn), urn);
   const { order } = project;
   const target = await openTarget(project.branch);
-  const planned = checked(project.change, order.owner);
+  const planned = checked(project.change, urn);
   const audience = audienceOf(project);
-  const applied = await applyChange(target, planned.intent, { deployerId, audience, timeoutMs, planned });
-  project.staged = applied.stagedId !== undefined;
-  if (project.staged) {
+  const applied = await applyChange(target, planned.intent, { audience, timeoutMs: order.timeouts[step], planned });
+  project.staged = applied.staged !== undefined;
+  if (applied.staged) {
     const advice = `Test it with \`tb --cloud --staging\`, then run \`pulumi up\` with promote: "auto" to make it live.`;
-    await log("info", `Deployment ${applied.stagedId} is ready in staging. ${advice}`, audience.whole);
+    await log("info", `Deployment ${applied.staged.id} is ready in staging. ${advice}`, audience.whole);
   } else if (applied.deployed) await log("info", `Deployment ${applied.deploymentId} is live.`, audience.whole);
-  // New files are released by their own resources, which run only once this state is saved.
-  if (!applied.change.intent.files.some((file) => !planned.intent.owned.has(keyOf(file))))
-    await releaseAll(target, order);
-  if (target.branch !== undefined && !project.prior?.branchId) await releaseAll(await openTarget(), order);
+  if (project.files.length === 0) await releaseAll(target, order);
+  else run.whenSaved.set(urn, () => releaseAll(target, order));
   return stateAfter(target, project, applied);
+}
+
+/** The ids of our deployments that are not live: one that is staged on purpose, or what a killed run left. */
+async function findUnfinished(
+  target: Target,
+  { order }: ProjectRun,
+  state: DeploymentState,
+  all: Deployment[],
+): Promise<string[]> {
+  const deployer = deployerFor(target, order.author);
+  // State knows of a staged deployment even when its note could not be written.
+  if (state.stagedId && state.stagedDigest)
+    await deployer.notes.recall(SENT, state.deploymentId, state.stagedDigest, state.stagedId);
+  return (await findLeftovers(deployer, all)).map(({ id }) => id);
 }
 
 export const deployment = defineHooks<Sent, Stored, DeploymentState>({
   async check(sent, old) {
-    const order: DeploymentOrder = JSON.parse(sent.order);
-    const { branch, secrets = {} } = sent;
+    const { order, branch } = sent;
     const files = withValues(order.files, sent);
-    const digest = digestOf(JSON.stringify([{ ...order, files, owner: "", preview: false }, secrets]));
-    const id = authorOf(order.owner);
+    const secrets = await secretVersions(branch, files, sent.secrets ?? {});
+    const digest = digestOf(
+      JSON.stringify([{ ...order, files, owner: "", author: "", preview: false, elsewhere: [] }, secrets]),
+    );
     // `--replace` checks a second time, as if new.
-    const prior = run.projects.get(id)?.prior;
+    const prior = run.projects.get(order.owner)?.prior;
     const project: ProjectRun = { order, branch, files, secrets, digest, prior, touched: new Set(), staged: false };
-    run.projects.set(id, project);
+    run.projects.set(order.owner, project);
     for (const resource of [...files, ...order.tokens]) run.wanted.add(slotOf(branch, keyOf(resource)));
     // With state, `diff` plans: only it is given the outputs.
     if (!old) await plan(await announce(project), project);
-    return { project: id, digest, branch };
+    return { project: order.owner, digest, branch };
   },
 
-  async diff(inputs, state, id) {
+  async diff(inputs, state) {
     const project = run.projects.get(inputs.project);
     if (!project) return false;
     project.prior = state;
     const target = await announce(project);
     if (!target.holds(state)) return plan(target, project).then(() => true);
 
-    await warnOfUndropped(target, project, state);
+    await warnOfUndeleted(target, project, state);
     const deployments = await listDeployments(target.api);
-    const unfinished = (await findLeftovers(deployerFor(target, id), deployments)).map((leftover) => leftover.id);
-    const settled = liveIdOf(deployments) === state.deploymentId && unfinished.join() === (state.stagedId ?? "");
-    if (
-      settled &&
-      state.digest === project.digest &&
-      state.host === target.api.host &&
-      project.order.method === "deploy"
-    ) {
+    const unfinished = await findUnfinished(target, project, state, deployments);
+    const liveAsRecorded = liveIdOf(deployments) === state.deploymentId && unfinished.join() === (state.stagedId ?? "");
+    const programAsRecorded = state.digest === project.digest && state.host === target.api.host;
+    if (liveAsRecorded && programAsRecorded && project.order.method === "deploy") {
       project.staged = state.stagedId !== undefined;
       return false;
     }
-    const change = await plan(target, project);
-    return (
-      change.plan.changes ||
-      unfinished.length > 0 ||
-      state.stagedId !== undefined ||
-      recordsDiffer(target, project, state)
-    );
+    const { changes } = (await plan(target, project)).plan;
+    return changes || unfinished.length > 0 || state.stagedId !== undefined || recordsDiffer(target, project, state);
   },
 
-  async create(inputs) {
-    const project = checked(run.projects.get(inputs.project), "the Deployment");
-    // Two backends can hold stacks with one URN, but not with the same resources as well.
-    const id = digestOf(JSON.stringify([project.order.owner, project.files.map(keyOf).sort()]), 12);
-    return { id, state: await apply(project, id, project.order.timeouts.create) };
-  },
-
-  async update(inputs, _state, id) {
-    const project = checked(run.projects.get(inputs.project), "the Deployment");
-    return apply(project, id, project.order.timeouts.update);
-  },
+  create: async (inputs) => ({ id: "deployment", state: await apply(inputs, "create") }),
+  update: (inputs) => apply(inputs, "update"),
 
   // Each file's drift is found by its own resource. The record of what the stack owns stands while its target does.
   read: async (state) => (await openRecorded(state)) && { state },
 
-  async delete(state, id) {
+  async delete(state) {
     const target = await openRecorded(state);
     if (!target) return;
     const going = (key: string): boolean => !run.wanted.has(slotOf(state.branch, key)) && !state.retain.includes(key);
     refuseProtected(state, going);
-    const ids = await target.ids();
-    const owned = new Map(
-      [...ownedIn(state)].filter(([key, was]) => going(key) && ids.has(key) && (was ?? ids.get(key)) === ids.get(key)),
+    const owned = await stillLive(
+      target,
+      [...ownedIn(state)].filter(([key]) => going(key)),
     );
     requireDropConsent([...owned.keys()], state.allowDataLoss);
-    const options = { deployerId: id, audience: STACK_AUDIENCE, timeoutMs: state.deleteTimeout };
-    await applyChange(target, removalIntent(owned, state.allowDataLoss), options);
-    for (const name of state.workspaceTokens) if (going(`${name}.token`)) await deleteWorkspaceToken(target.api, name);
+    const intent = removalIntent(state.author, owned, state.allowDataLoss);
+    await applyChange(target, intent, { audience: STACK_AUDIENCE, timeoutMs: state.deleteTimeout });
+    for (const [name, kind] of [...owned.keys()].map(splitKey))
+      if (kind === "token") await deleteWorkspaceToken(target.api, name);
+    await releaseAll(target, state);
   },
 });

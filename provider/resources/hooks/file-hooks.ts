@@ -4,21 +4,24 @@ import { parseDatafile } from "../../../sdk/datafile";
 import type { ResourceKind } from "../../../sdk/schema/model";
 import { keyOf } from "../../../sdk/schema/project-model";
 import { UserError } from "../../../sdk/schema/user-error";
+import { tidy } from "../../api/deploy/turn";
 import { digestOf } from "../../api/digest";
 import { readDatafile } from "../../api/workspace";
 import { meaningOf } from "../../plan";
 import { type DesiredFile, type FileOrder, type FileState, type LateInputs, PULUMI_UNKNOWN } from "../wire";
 import { projectAudience, STACK_AUDIENCE } from "./audience";
+import { deployerFor } from "./change/apply-change";
 import { withValues } from "./change/intent";
-import { claimOf } from "./change/plan-change";
+import { secretVersions } from "./change/secret-versions";
+import { claimOf } from "./change/takeover";
 import { converge } from "./converge";
 import { checked, defineHooks } from "./define-hooks";
 import { describeDrift, meaningDigest } from "./drift";
 import { log } from "./engine-log";
-import { release, releaseAll } from "./ownership";
+import { claim, release, releaseAll } from "./ownership";
 import { ownedIn } from "./project-intent";
 import { removalIntent, requireDropConsent } from "./removal";
-import { authorOf, isKept, type ProjectRun, projectsAt, run, slotOf } from "./run";
+import { isKept, nowSaved, type ProjectRun, projectsAt, run, slotOf } from "./run";
 import { openRecorded, openTarget, refuseOtherWorkspace, type Target } from "./target";
 
 interface Stored {
@@ -28,7 +31,7 @@ interface Stored {
 }
 
 interface Sent extends Stored, LateInputs {
-  readonly order: string;
+  readonly order: FileOrder;
 }
 
 interface Checked {
@@ -59,6 +62,7 @@ function convergeFile(target: Target, { order, file, secrets }: Checked, state?:
     dropped: [],
     deferDrops: false,
     secrets,
+    deployedHints: { [keyOf(file)]: ours?.hints },
     deployedSecrets: ours?.secrets ?? {},
   };
   return converge(target, intent, order.standalone ? STACK_AUDIENCE : projectAudience(order.owner, () => true));
@@ -73,18 +77,25 @@ async function write(kind: ResourceKind, inputs: Stored, before?: FileState): Pr
   if (project) await releaseAll(target, order);
   else await convergeFile(target, entry, before);
   const id = (await target.ids()).get(key);
-  // A targeted child keeps its claim, which is how its `Deployment` later learns that the file is ours.
-  if (order.standalone && target.branch === undefined) await release(target, order, [claimOf(model)]);
+  if (id === undefined && !project?.staged) {
+    throw new UserError(
+      `${kind} "${file.name}" was removed from ${target.label} during this update. Run \`pulumi up\` again.`,
+    );
+  }
+  // A targeted child leaves a claim, which is how its `Deployment` later learns that the file is ours.
+  if (!project && target.branch === undefined)
+    await (order.standalone ? release : claim)(target, order, [claimOf(model)]);
   const isEndpoint = model.kind === "pipe" && model.role.kind === "endpoint";
   return {
     ...target.place,
+    author: order.author,
     name: file.name,
     hash: digestOf(inputs.datafile),
     meaning: digestOf(meaningOf(model)),
     [`${kind}Id`]: id,
     url: isEndpoint ? `${target.api.host}/v0/pipes/${file.name}.json` : undefined,
     staged: project?.staged || undefined,
-    ...(order.standalone && { allowDataLoss: order.allowDataLoss, secrets: entry.secrets }),
+    ...(order.standalone && { allowDataLoss: order.allowDataLoss, secrets: entry.secrets, hints: file.hints }),
   };
 }
 
@@ -101,11 +112,12 @@ export function fileHooks(kind: ResourceKind): dynamic.ResourceProvider {
 
   return defineHooks<Sent, Stored, FileState>({
     async check(sent, old) {
-      const order: FileOrder = JSON.parse(sent.order);
-      const { name, branch, datafile, secrets = {} } = sent;
+      const { order, name, branch, datafile } = sent;
       const desired = { kind, name, text: order.template ?? datafile, hints: order.hints, contract: order.contract };
       const [file = desired] = withValues([desired], sent);
-      const project = order.standalone ? undefined : run.projects.get(authorOf(order.owner));
+      const project = order.standalone ? undefined : run.projects.get(order.owner);
+      await nowSaved(order.owner);
+      const secrets = order.standalone ? await secretVersions(branch, [file], sent.secrets ?? {}) : {};
       const entry = { order, file, branch, secrets, project };
       declared.set(slot(sent), entry);
       run.wanted.add(slot(sent));
@@ -171,10 +183,13 @@ export function fileHooks(kind: ResourceKind): dynamic.ResourceProvider {
       // Under a staged deployment the removal is in it, and happens when it is promoted.
       if (isKept(state, key) || projects.some(({ staged }) => staged)) return;
       const target = await openRecorded(state);
-      if (!target || !(await target.ids()).has(key)) return;
+      if (!target) return;
+      const author = projects[0]?.order.author ?? state.author;
+      // An earlier run may have removed it and stopped before it could clear up.
+      if (!(await target.ids()).has(key)) return target.inTurn(() => tidy(deployerFor(target, author)));
       const consent = [...(state.allowDataLoss ?? []), ...projects.flatMap(({ order }) => order.allowDataLoss)];
       requireDropConsent([key], consent);
-      await converge(target, removalIntent(new Map([[key, undefined]]), consent));
+      await converge(target, removalIntent(author, new Map([[key, undefined]]), consent));
     },
   });
 }

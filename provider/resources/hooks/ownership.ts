@@ -2,7 +2,7 @@ import { UserError } from "../../../sdk/schema/user-error";
 import { digestOf } from "../../api/digest";
 import type { Notes } from "../../api/notes";
 import type { Order } from "../wire";
-import { authorOf } from "./run";
+
 import type { Target } from "./target";
 
 const CLAIM = "creating";
@@ -18,8 +18,15 @@ function digestOfClaims(claims: readonly Claim[]): string {
   return digestOf(JSON.stringify(claims.map(({ key, proof }) => `${key} ${proof ?? ""}`).sort()));
 }
 
-function notesOf(target: Target, { owner }: Pick<Order, "owner">): Notes {
-  return target.notes(authorOf(owner));
+type Signer = Pick<Order, "author">;
+
+/** Apart from the notes of deployments, which are erased at other times. */
+function notesOf(target: Target, { author }: Signer): Notes {
+  return target.notes(`${author}c`);
+}
+
+export function isClaimed(target: Target, order: Signer, claims: readonly Claim[]): Promise<boolean> {
+  return notesOf(target, order).has(CLAIM, digestOfClaims(claims));
 }
 
 /** Notes what is about to be created, so that after a kill the next run does not take it for somebody else's. */
@@ -28,13 +35,13 @@ export async function claim(target: Target, order: Order, claims: readonly Claim
 }
 
 /** Erases one claim: what it names was not created, or is in state. */
-export function release(target: Target, order: Order, claims: readonly Claim[]): Promise<void> {
+export function release(target: Target, order: Signer, claims: readonly Claim[]): Promise<void> {
   const digest = digestOfClaims(claims);
   return notesOf(target, order).erase(({ fields }) => fields[1] === digest);
 }
 
 /** Erases every claim of this owner, once state holds all that it created. */
-export function releaseAll(target: Target, order: Pick<Order, "owner">): Promise<void> {
+export function releaseAll(target: Target, order: Signer): Promise<void> {
   return notesOf(target, order).erase();
 }
 
@@ -67,10 +74,9 @@ function adopts({ adopt }: Order, key: string): boolean {
 export async function requireTakeover(target: Target, order: Order, existing: readonly Claim[]): Promise<void> {
   const contested = target.branch === undefined ? existing.filter(({ key }) => !adopts(order, key)) : [];
   if (contested.length === 0) return;
-  const notes = notesOf(target, order);
-  const claimedAlone = await Promise.all(contested.map((one) => notes.has(CLAIM, digestOfClaims([one]))));
+  const claimedAlone = await Promise.all(contested.map((one) => isClaimed(target, order, [one])));
   const rest = contested.filter((_, index) => !claimedAlone[index]);
-  if (rest.length === 0 || (await notes.has(CLAIM, digestOfClaims(rest)))) return;
+  if (rest.length === 0 || (await isClaimed(target, order, rest))) return;
 
   const names = [...new Set(rest.map(({ key }) => splitKey(key)[0]))];
   throw new UserError(

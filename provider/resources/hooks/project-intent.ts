@@ -1,10 +1,11 @@
 import { keyOf } from "../../../sdk/schema/project-model";
 import { UserError } from "../../../sdk/schema/user-error";
 import type { DeploymentOrder, DeploymentState } from "../wire";
+import { requireBranchConsent } from "./branch-hooks";
 import type { Intent } from "./change/intent";
 import { describeKey, describeKeys, requireTakeover } from "./ownership";
 import type { ProjectRun } from "./run";
-import { configuredConsent } from "./stack-config";
+
 import { refuseOtherWorkspace, type Target } from "./target";
 
 export function workspaceTokensOf({ tokens }: DeploymentOrder): string[] {
@@ -13,8 +14,8 @@ export function workspaceTokensOf({ tokens }: DeploymentOrder): string[] {
 
 /** What a state says the stack owns, by key. */
 export function ownedIn(state: DeploymentState | undefined): Map<string, string | undefined> {
-  const files = Object.keys(state?.files ?? {}).map((key) => [key, undefined] as const);
-  return new Map([...Object.entries(state?.leaving ?? {}), ...files]);
+  const keys = [...Object.keys(state?.files ?? {}), ...(state?.workspaceTokens ?? []).map((name) => `${name}.token`)];
+  return new Map([...Object.entries(state?.leaving ?? {}), ...keys.map((key) => [key, undefined] as const)]);
 }
 
 /** The state, if it is about this target. A stack that moves starts afresh and leaves the old target as it is. */
@@ -32,13 +33,9 @@ export function refuseProtected(state: DeploymentState | undefined, going: (key:
   );
 }
 
-/** Stops unless consent names the branch that a stack is leaving, which is deleted with its rows. */
-export function requireBranchConsent(branch: string, consent: readonly string[]): void {
-  if ([...consent, ...configuredConsent()].includes(`branch:${branch}`)) return;
-  throw new UserError(
-    `The stack no longer uses branch "${branch}", so the branch would be deleted with its rows. ` +
-      `To go ahead, add  allowDataLoss: ["branch:${branch}"]  or set it in stack config tinybird:allowDataLoss.`,
-  );
+/** What leaves the project without leaving Tinybird: it is retained, or another resource of the stack declares it now. */
+export function disownedBy({ elsewhere }: DeploymentOrder, state: DeploymentState | undefined): Set<string> {
+  return new Set([...(state?.retain ?? []), ...elsewhere]);
 }
 
 async function checkTokens(target: Target, order: DeploymentOrder, state: DeploymentState | undefined): Promise<void> {
@@ -48,7 +45,8 @@ async function checkTokens(target: Target, order: DeploymentOrder, state: Deploy
       `token "${converted.name}" is a workspace token, and cannot become a token of datasources and pipes. Give it another name.`,
     );
   }
-  const added = workspaceTokensOf(order).filter((name) => !state?.workspaceTokens.includes(name));
+  const owned = ownedIn(state);
+  const added = workspaceTokensOf(order).filter((name) => !owned.has(`${name}.token`));
   const existing = (await Promise.all(added.map((name) => target.token(name)))).flatMap((token) => token ?? []);
   await requireTakeover(
     target,
@@ -62,7 +60,7 @@ export async function projectIntent(target: Target, project: ProjectRun): Promis
   const { order, files, prior } = project;
   if (prior) await refuseOtherWorkspace(prior);
   if (prior?.branch !== undefined && prior.branch !== target.branch && prior.workspaceId === target.workspace.id) {
-    requireBranchConsent(prior.branch, order.allowDataLoss);
+    if (prior.retain.length === 0) requireBranchConsent(prior.branch);
   }
   const state = stateAt(target, project);
   const wanted = new Set([...files, ...order.tokens].map(keyOf));
@@ -74,7 +72,8 @@ export async function projectIntent(target: Target, project: ProjectRun): Promis
     ...Object.keys(state?.files ?? {}),
     ...Object.keys(state?.leaving ?? {}).filter((key) => !key.endsWith(".datasource")),
   ];
-  const dropped = candidates.filter((key) => !wanted.has(key) && !state?.retain.includes(key));
+  const disowned = disownedBy(order, state);
+  const dropped = candidates.filter((key) => !wanted.has(key) && !disowned.has(key));
   const table = dropped.find((key) => key.endsWith(".datasource"));
   if (table && order.promote === "manual") {
     throw new UserError(`Dropping ${describeKey(table)} takes a deployment of its own. Do it with promote: "auto".`);
@@ -85,6 +84,8 @@ export async function projectIntent(target: Target, project: ProjectRun): Promis
     tokens: order.tokens,
     owned: ownedIn(state),
     dropped,
+    elsewhere: order.elsewhere,
+    deployedHints: state?.hints,
     deferDrops: true,
     secrets: project.secrets,
     deployedSecrets: state?.secrets ?? {},

@@ -3,62 +3,66 @@ import { keyOf } from "../../../sdk/schema/project-model";
 import type { DeploymentState } from "../wire";
 import type { Applied } from "./change/apply-change";
 import { digestOfFile } from "./change/intent";
-import { isOwned } from "./change/sides";
-import { stateAt, workspaceTokensOf } from "./project-intent";
+import { stillLive } from "./leftovers";
+import { disownedBy, stateAt, workspaceTokensOf } from "./project-intent";
 import type { ProjectRun } from "./run";
 import type { Target } from "./target";
 
+type Records = Pick<
+  DeploymentState,
+  "host" | "workspaceTokens" | "secrets" | "protect" | "retain" | "allowDataLoss" | "deleteTimeout"
+>;
+
+/** What later runs rely on, and no deployment changes. */
+function recordsOf(target: Target, { order, secrets }: ProjectRun): Records {
+  const { protect, retain, allowDataLoss, timeouts } = order;
+  const workspaceTokens = workspaceTokensOf(order).sort();
+  return {
+    host: target.api.host,
+    workspaceTokens,
+    secrets,
+    protect,
+    retain,
+    allowDataLoss,
+    deleteTimeout: timeouts.delete,
+  };
+}
+
+/** Whether state must change even though Tinybird need not. */
+export function recordsDiffer(target: Target, project: ProjectRun, state: DeploymentState): boolean {
+  const differs = ([name, value]: [string, unknown]): boolean => !isDeepStrictEqual(Reflect.get(state, name), value);
+  const sameFiles = isDeepStrictEqual(Object.keys(state.files).sort(), project.files.map(keyOf).sort());
+  return !sameFiles || Object.entries(recordsOf(target, project)).some(differs);
+}
+
 /** The state of a `Deployment` after its change. */
-export function stateAfter(target: Target, project: ProjectRun, applied: Applied): DeploymentState {
+export async function stateAfter(target: Target, project: ProjectRun, applied: Applied): Promise<DeploymentState> {
   const { order, files } = project;
-  const { change, deployed, stagedId } = applied;
-  const { workspace, sides, intent } = change;
+  const { change, deployed, staged } = applied;
   const before = stateAt(target, project);
-  const liveTexts = new Map((deployed ? change.files : workspace.files).map((file) => [keyOf(file), file.text]));
-  const stillOurs = (key: string): boolean =>
-    liveTexts.has(key) && !sides.ours.has(key) && !before?.retain.includes(key) && isOwned(intent, workspace, key);
+  const liveTexts = new Map((deployed ? change.files : change.workspace.files).map((file) => [keyOf(file), file.text]));
+  const settled = new Set([...[...files, ...order.tokens].map(keyOf), ...disownedBy(order, before)]);
+  const leaving = await stillLive(
+    target,
+    [...change.intent.owned].filter(([key]) => !settled.has(key)),
+  );
   return {
     ...target.place,
-    host: target.api.host,
+    ...recordsOf(target, project),
+    author: order.author,
     deploymentId: applied.deploymentId,
-    stagedId,
     digest: project.digest,
     files: Object.fromEntries(
       files.map((file) => [keyOf(file), liveTexts.get(keyOf(file)) === file.text ? digestOfFile(file) : ""]),
     ),
-    leaving: Object.fromEntries([...workspace.ids].filter(([key]) => stillOurs(key))),
-    workspaceTokens: workspaceTokensOf(order).sort(),
-    // Connections read a secret only when their deployment goes live.
-    secrets: stagedId === undefined ? project.secrets : (before?.secrets ?? {}),
-    protect: order.protect,
-    retain: order.retain,
-    allowDataLoss: order.allowDataLoss,
-    deleteTimeout: order.timeouts.delete,
+    leaving: Object.fromEntries(leaving),
+    hints: Object.fromEntries(files.flatMap((file) => (file.hints ? [[keyOf(file), file.hints]] : []))),
+    // Secrets are read, and hints are used up, only when the deployment goes live.
+    ...(staged && {
+      stagedId: staged.id,
+      stagedDigest: staged.digest,
+      secrets: before?.secrets ?? {},
+      hints: before?.hints ?? {},
+    }),
   };
-}
-
-/** Whether state must change even though Tinybird need not: what later runs rely on is different. */
-export function recordsDiffer(target: Target, { order, files, secrets }: ProjectRun, state: DeploymentState): boolean {
-  return (
-    !isDeepStrictEqual(
-      [
-        Object.keys(state.files).sort(),
-        state.workspaceTokens,
-        state.secrets,
-        state.protect,
-        state.retain,
-        state.allowDataLoss,
-      ],
-      [
-        files.map(keyOf).sort(),
-        workspaceTokensOf(order).sort(),
-        secrets,
-        order.protect,
-        order.retain,
-        order.allowDataLoss,
-      ],
-    ) ||
-    state.deleteTimeout !== order.timeouts.delete ||
-    state.host !== target.api.host
-  );
 }

@@ -6,12 +6,14 @@ import { configuredConsent } from "./stack-config";
 
 /** The intent of a `delete`, which has no order from the program. */
 export function removalIntent(
+  author: string,
   owned: ReadonlyMap<string, string | undefined>,
   allowDataLoss: readonly string[],
 ): Intent {
   return {
     order: {
       owner: "",
+      author,
       preview: false,
       adopt: false,
       allowDataLoss,
@@ -39,7 +41,7 @@ export function requireDropConsent(keys: readonly string[], stored: readonly str
   if (unnamed.length === 0) return;
   const names = [...configured, ...unnamed.map((key) => splitKey(key)[0])];
   throw new UserError(
-    `Deleting ${describeKeys(unnamed)} would lose every row, and no consent names that. Nothing was removed.\n` +
+    `Deleting ${describeKeys(unnamed)} would lose every row, and no consent names that.\n` +
       `  To go ahead:  pulumi config set tinybird:allowDataLoss '${JSON.stringify(names)}'\n` +
       "  To keep the rows, declare the datasource with retainOnDelete and run `pulumi up` first.",
   );

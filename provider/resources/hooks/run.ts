@@ -1,4 +1,3 @@
-import { digestOf } from "../../api/digest";
 import type { DeploymentOrder, DeploymentState, DesiredFile, Place } from "../wire";
 import type { Change } from "./change/plan-change";
 
@@ -23,10 +22,17 @@ export interface ProjectRun {
  * other; none of it outlives the run.
  */
 export const run = {
-  /** By the author of the project. A project is missing when `--target` left its `Deployment` out. */
+  /** By URN. A project is missing when `--target` left its `Deployment` out. */
   projects: new Map<string, ProjectRun>(),
   /** The slots of everything that the program declares. No `delete` may remove one, whichever resource held it before. */
   wanted: new Set<string>(),
+  /** Every `allowDataLoss` entry of the program. */
+  consent: new Set<string>(),
+  /** In a preview, the slots of the secrets that the update would write. */
+  unwrittenSecrets: new Set<string>(),
+  adoptedBranches: new Set<string>(),
+  /** Work for when a resource's state has been saved, by its slot or URN. The `check` of a dependant is that moment. */
+  whenSaved: new Map<string, () => Promise<void>>(),
 };
 
 /** Names a resource within a workspace and its branches. */
@@ -34,9 +40,11 @@ export function slotOf(branch: string | undefined, key: string): string {
   return `${branch ?? ""}/${key}`;
 }
 
-/** A short name for a project or stack, fit for a note. */
-export function authorOf(ownerUrn: string): string {
-  return digestOf(ownerUrn, 10);
+/** Does what was waiting for that resource to be in state, once. */
+export async function nowSaved(resource: string): Promise<void> {
+  const work = run.whenSaved.get(resource);
+  run.whenSaved.delete(resource);
+  await work?.();
 }
 
 /** The projects of this run whose state is at that place. */

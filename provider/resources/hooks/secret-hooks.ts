@@ -1,7 +1,7 @@
 import { keyOf } from "../../../sdk/schema/project-model";
 import { secretReferences } from "../../../sdk/schema/secret";
 import { UserError } from "../../../sdk/schema/user-error";
-import { type LiveWorkspace, readWorkspace } from "../../api";
+import { ApiError, type LiveWorkspace, readWorkspace } from "../../api";
 import { concealInReplies } from "../../api/redact";
 import { deleteSecret, NOTE_PREFIX, putSecret } from "../../api/secrets";
 import { type Order, PULUMI_UNKNOWN, type SecretState } from "../wire";
@@ -20,7 +20,7 @@ interface Stored {
 }
 
 interface Sent extends Stored {
-  readonly order: string;
+  readonly order: SecretOrder;
 }
 
 type SecretOrder = Order & { readonly standalone: boolean };
@@ -47,8 +47,16 @@ async function write(inputs: Stored, before?: SecretState): Promise<SecretState>
   const order = checked(orders.get(slot(inputs)), name);
   const target = await openTarget(inputs.branch);
   const claims = target.branch === undefined && !(before && target.holds(before)) ? [{ key: keyOfSecret(name) }] : [];
-  await claim(target, order, claims);
-  await putSecret(target.writable, name, value);
+  await target.inTurn(async () => {
+    await claim(target, order, claims);
+    await putSecret(target.writable, name, value).catch(async (error: unknown) => {
+      if (!(error instanceof ApiError) || error.outcomeUnknown) throw error;
+      // Claims are secrets too, and must not be what brings the workspace to its cap.
+      for (const key of run.wanted)
+        if (key.endsWith(".secret")) await release(target, order, [{ key: key.slice(key.indexOf("/") + 1) }]);
+      await putSecret(target.api, name, value);
+    });
+  });
   target.forgetLists();
   // Taken from the list, which is what later runs compare it with.
   const version = (await target.secret(name))?.updated_at ?? new Date().toISOString();
@@ -69,8 +77,8 @@ async function usersOf(target: Target, name: string): Promise<string[]> {
 
 export const secret = defineHooks<Sent, Stored, SecretState>({
   async check(sent, old) {
-    const { name, value, branch } = sent;
-    const order: SecretOrder = JSON.parse(sent.order);
+    const { order, name, value, branch } = sent;
+
     validate(sent);
     if (value !== PULUMI_UNKNOWN) concealInReplies(value);
     orders.set(slot(sent), order);
@@ -79,6 +87,7 @@ export const secret = defineHooks<Sent, Stored, SecretState>({
       throw new UserError(`secret "${old.name}" cannot be renamed. Declare "${name}" under another Pulumi name.`);
     }
     if (!old) await requireFree(await openTarget(branch), order, name);
+    if (order.preview && old?.value !== value) run.unwrittenSecrets.add(slotOf(branch, name));
     return { name, value, branch };
   },
 

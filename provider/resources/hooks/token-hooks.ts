@@ -5,7 +5,7 @@ import { deleteWorkspaceToken, putWorkspaceToken, refreshToken } from "../../api
 import type { Order, TokenState } from "../wire";
 import { checked, defineHooks } from "./define-hooks";
 import { claim, release, requireTakeover } from "./ownership";
-import { authorOf, isKept, type ProjectRun, run, slotOf } from "./run";
+import { isKept, type ProjectRun, run, slotOf } from "./run";
 import { openRecorded, openTarget, refuseOtherWorkspace } from "./target";
 
 interface Stored {
@@ -16,14 +16,14 @@ interface Stored {
 }
 
 interface Sent extends Stored {
-  readonly order: string;
+  readonly order: Order;
 }
 
 const orders = new Map<string, Order>();
 
 const keyOfToken = (name: string): string => `${name}.token`;
 const slot = ({ name, branch }: Pick<Stored, "name" | "branch">): string => slotOf(branch, keyOfToken(name));
-const projectOf = (order: Order): ProjectRun | undefined => run.projects.get(authorOf(order.owner));
+const projectOf = (order: Order): ProjectRun | undefined => run.projects.get(order.owner);
 
 function hasScopes(token: TokenEntry | undefined, scopes: readonly string[]): boolean {
   return isDeepStrictEqual(token?.scopes.map(({ type }) => type).sort(), [...scopes].sort());
@@ -59,8 +59,8 @@ async function write(inputs: Stored, before?: TokenState): Promise<TokenState> {
 /** A token of datasources and pipes comes and goes with their `TOKEN` lines; these hooks read and rotate its value. */
 export const token = defineHooks<Sent, Stored, TokenState>({
   async check(sent, old) {
-    const { name, scopes, rotation, branch } = sent;
-    const order: Order = JSON.parse(sent.order);
+    const { order, name, scopes, rotation, branch } = sent;
+
     orders.set(slot(sent), order);
     run.wanted.add(slot(sent));
     if (old && old.name !== name) {

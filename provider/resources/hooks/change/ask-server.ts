@@ -19,15 +19,15 @@ function obstacle({ intent }: Change): string | undefined {
 }
 
 /** Adds Tinybird's verdict (`check=true`) to the plan, or says why that is left to the update. */
-export async function askServer(target: Target, change: Change): Promise<Change> {
+export async function askServer(target: Target, change: Change, afterOthers: boolean): Promise<Change> {
   const { sides, plan, workspace } = change;
   // The server would only repeat our errors in other words.
   if (plan.blocked) return change;
   const deferred = (reason: string): Change => ({
     ...change,
-    remarks: [`Tinybird's own check is decided at apply, because ${reason}.`],
+    remarks: [...change.remarks, `Tinybird's own check is decided at apply, because ${reason}.`],
   });
-  const reason = obstacle(change);
+  const reason = afterOthers ? "other resources of the stack deploy first" : obstacle(change);
   if (reason) return deferred(reason);
 
   const project = {

@@ -1,4 +1,4 @@
-import type { TokenModel } from "../../../../sdk/schema/model";
+import type { EvolutionHints, TokenModel } from "../../../../sdk/schema/model";
 import { conceal } from "../../../api/redact";
 import { digestOf } from "../../../api/digest";
 import { UNKNOWN_VALUE } from "../../../plan/plan-types";
@@ -14,6 +14,10 @@ export interface Intent {
   readonly owned: ReadonlyMap<string, string | undefined>;
   /** Keys to remove, if they are live and ours. */
   readonly dropped: readonly string[];
+  /** Keys of the files that other resources of the stack declare. */
+  readonly elsewhere?: readonly string[];
+  /** The hints that have had their effect already, by key. */
+  readonly deployedHints?: Readonly<Record<string, EvolutionHints | undefined>>;
   /** Plan the dropped datasources as drops, but leave each to its own `delete`. */
   readonly deferDrops: boolean;
   /** Versions of the secrets that we write, now and when connections last read them. */

@@ -1,16 +1,18 @@
-import type { Datafile, ResourceModel } from "../../../../sdk/schema/model";
-import { keyOf, projectOf } from "../../../../sdk/schema/project-model";
-import { secretReferences } from "../../../../sdk/schema/secret";
+import type { Datafile } from "../../../../sdk/schema/model";
+import { keyOf } from "../../../../sdk/schema/project-model";
 import { type LiveWorkspace, readWorkspace, runProbes } from "../../../api";
-import { meaningOf, planProject } from "../../../plan";
+import { planProject } from "../../../plan";
 import type { Plan, PlanInput } from "../../../plan/plan-types";
-import { type Claim, requireTakeover } from "../ownership";
-import { configuredConsent } from "../stack-config";
+import { describeKeys } from "../ownership";
+import { run } from "../run";
 import type { Target } from "../target";
 import { askServer } from "./ask-server";
 import type { Intent } from "./intent";
-import { fileParts, filesToSend } from "./request";
-import { isOwned, knownTexts, type Sides, sidesOf } from "./sides";
+import { planInputOf } from "./plan-input";
+import { rememberPreviewed, withPreviewed } from "./previewed";
+import { changedKeys, filesToSend } from "./request";
+import { knownTexts, type Sides, sidesOf } from "./sides";
+import { takeOver } from "./takeover";
 
 /** An intent, worked out against what is live. */
 export interface Change {
@@ -22,105 +24,65 @@ export interface Change {
   readonly plan: Plan;
   /** The whole project to deploy. It still has the deferred datasources. */
   readonly files: readonly Datafile[];
-  /** Keys that were live and become ours. A branch's copies are the stack's own from the start. */
+  /** Keys that were live and become ours. */
   readonly adopted: readonly string[];
-  /** What could not be checked yet, and why. */
+  /** What the plan itself does not say, such as what could not be checked yet. */
   readonly remarks: readonly string[];
 }
 
-/** The files that earlier resources of this preview would deploy first, by branch. Later ones may rely on them. */
-const previewed = new Map<string | undefined, Map<string, Datafile>>();
-
-export function claimOf(model: ResourceModel): Claim {
-  return { key: keyOf(model), proof: meaningOf(model) };
-}
+type Draft = Pick<Change, "sides" | "input" | "plan" | "remarks">;
 
 /** Whether the deployment itself changes anything. Deferred drops are not its work. */
-export function needsDeployment({ plan, sides }: Pick<Change, "plan" | "sides">): boolean {
-  return fileParts(plan).some((part) => part.action !== "none" && !sides.deferred.has(keyOf(part)));
+export function needsDeployment({ plan, sides }: Change): boolean {
+  return [...changedKeys(plan)].some((key) => !sides.deferred.has(key));
 }
 
-function rotatedConnections({ files, secrets, deployedSecrets }: Intent): Set<string> {
-  const isNew = (name: string): boolean => Object.hasOwn(secrets, name) && secrets[name] !== deployedSecrets[name];
-  const connections = files.filter(({ kind }) => kind === "connection");
-  return new Set(
-    connections.filter(({ text }) => secretReferences(text).some(({ name }) => isNew(name))).map(({ name }) => name),
+/**
+ * A new branch has a copy of every pipe of its parent, also of those that this program has removed. The stack never
+ * owned them, so they would block the very change that removes them from production. Those that break are let go.
+ */
+function brokenCopies(target: Target, intent: Intent, { input, plan }: Draft): string[] {
+  if (target.branch === undefined || run.adoptedBranches.has(target.branch) || !intent.deferDrops) return [];
+  const broken = plan.pipes.filter(({ findings }) => findings.some(({ severity }) => severity === "error")).map(keyOf);
+  return broken.filter(
+    (key) => input.foreign?.has(key) && !intent.elsewhere?.includes(key) && !intent.dropped.includes(key),
   );
 }
 
-function inputOf(intent: Intent, workspace: LiveWorkspace, sides: Sides): PlanInput {
-  const { order } = intent;
-  const staying = [...sides.live].filter(
-    ([key]) => ![sides.ours, sides.removed, sides.deferred].some((set) => set.has(key)),
-  );
-  // Consent for a drop that its own resource is still to make is not spent yet.
-  const pending = (name: string): boolean =>
-    isOwned(intent, workspace, `${name}.datasource`) && staying.some(([key]) => key === `${name}.datasource`);
-  return {
-    live: projectOf([...sides.live.values()]),
-    desired: projectOf([...staying.map(([, model]) => model), ...sides.ours.values()], intent.tokens),
-    foreign: new Set(staying.map(([key]) => key)),
-    rotated: rotatedConnections(intent),
-    method: order.method,
-    allowDataLoss: [...new Set([...order.allowDataLoss, ...configuredConsent()])].filter((name) => !pending(name)),
-    sizes: workspace.sizes,
-    hideSamples: order.probe !== false && order.probe.samples === false,
+function draft(target: Target, intent: Intent, workspace: LiveWorkspace, letGo: readonly string[] = []): Draft {
+  const sides = sidesOf(intent, workspace);
+  const input = planInputOf(target, intent, workspace, sides);
+  const remarks = [
+    `The branch's copy of ${describeKeys(letGo)} is removed: this change breaks it, and the program does not declare it. In production that is an error, unless this stack's program owned it.`,
+  ];
+  const result = { sides, input, plan: planProject(input), remarks: letGo.length > 0 ? remarks : [] };
+  const copies = brokenCopies(target, intent, result);
+  if (copies.length === 0) return result;
+  const owned = new Map([...intent.owned, ...copies.map((key) => [key, undefined] as const)]);
+  return draft(target, { ...intent, owned, dropped: [...intent.dropped, ...copies] }, workspace, [...letGo, ...copies]);
+}
+
+async function withProbes(target: Target, { order }: Intent, drafted: Draft): Promise<Draft> {
+  if (order.probe === false || drafted.plan.probes.length === 0) return drafted;
+  const input = {
+    ...drafted.input,
+    probes: await runProbes(target.api, drafted.plan.probes, order.probe.timeoutSeconds),
   };
-}
-
-/** Lays what earlier resources of this preview would deploy over what is live. */
-function withPreviewed(target: Target, intent: Intent, workspace: LiveWorkspace): LiveWorkspace {
-  const own = new Set(intent.files.map(keyOf));
-  const earlier = new Map([...(previewed.get(target.branch) ?? [])].filter(([key]) => !own.has(key)));
-  if (earlier.size === 0) return workspace;
-  return { ...workspace, files: [...workspace.files.filter((file) => !earlier.has(keyOf(file))), ...earlier.values()] };
-}
-
-function rememberPreviewed(target: Target, { intent, plan }: Change): void {
-  const changed = new Set(fileParts(plan).flatMap((part) => (part.action === "none" ? [] : [keyOf(part)])));
-  const files = previewed.get(target.branch) ?? new Map<string, Datafile>();
-  for (const file of intent.files) if (changed.has(keyOf(file))) files.set(keyOf(file), file);
-  previewed.set(target.branch, files);
+  return { ...drafted, input, plan: planProject(input) };
 }
 
 /** Reads what is live and plans the intent against it. Writes nothing. */
 export async function planChange(target: Target, intent: Intent): Promise<Change> {
-  const { order } = intent;
+  const { preview } = intent.order;
   const known = intent.known && { deploymentId: intent.known.deploymentId, texts: knownTexts(intent) };
   const actual = await readWorkspace(target.api, { known });
-  const workspace = order.preview ? withPreviewed(target, intent, actual) : actual;
-  const sides = sidesOf(intent, workspace);
-
-  const adopted = [...sides.live].filter(([key]) => sides.ours.has(key) && !isOwned(intent, workspace, key));
-  await requireTakeover(
-    target,
-    order,
-    adopted.map(([, model]) => claimOf(model)),
-  );
-
-  let input: PlanInput = { ...inputOf(intent, workspace, sides), startsEmpty: !target.exists && !order.withData };
-  let plan = planProject(input);
-  if (order.probe !== false && plan.probes.length > 0) {
-    input = { ...input, probes: await runProbes(target.api, plan.probes, order.probe.timeoutSeconds) };
-    plan = planProject(input);
-  }
-  const files = filesToSend(intent, sides, plan);
-  const change = {
-    intent,
-    workspace,
-    sides,
-    input,
-    plan,
-    files,
-    adopted: target.branch === undefined ? adopted.map(([key]) => key) : [],
-    remarks: [],
-  };
+  const workspace = preview ? withPreviewed(target, intent, actual) : actual;
+  const drafted = draft(target, intent, workspace);
+  const adopted = await takeOver(target, intent, workspace, drafted.sides);
+  const probed = await withProbes(target, intent, drafted);
+  const change = { ...probed, intent, workspace, adopted, files: filesToSend(intent, probed.sides, probed.plan) };
   // An update needs no check: the deployment's own reply is compared with the plan before anything goes live.
-  if (!order.preview || !plan.changes) return change;
-  rememberPreviewed(target, change);
-  if (workspace === actual) return askServer(target, change);
-  return {
-    ...change,
-    remarks: ["Tinybird checks this at apply, after the changes of other resources that come first."],
-  };
+  if (!preview || !change.plan.changes) return change;
+  rememberPreviewed(target, intent, change.plan);
+  return askServer(target, change, workspace !== actual);
 }

@@ -15,6 +15,11 @@ export function fileParts(plan: Plan): ResourcePlan[] {
   return [...plan.connections, ...plan.datasources, ...plan.pipes];
 }
 
+/** The keys of the files that a plan creates, updates or deletes. */
+export function changedKeys(plan: Plan): Set<string> {
+  return new Set(fileParts(plan).flatMap((part) => (part.action === "none" ? [] : [keyOf(part)])));
+}
+
 function textToSend(intent: Intent, sides: Sides, file: Datafile, part: ResourcePlan | undefined): string {
   const key = keyOf(file);
   const model = (part?.kind === "datasource" ? part.deploy : undefined) ?? sides.ours.get(key);

@@ -40,6 +40,17 @@ function readLive(file: Datafile, isOurs: boolean): ResourceModel | undefined {
   return isOurs ? parseDatafile(file, { path: `live ${keyOf(file)}` }) : tryParse(file);
 }
 
+/** Whether a dropped datasource can stay until its own `delete`: not when something new needs its name or its consumer group. */
+function canWait(dropped: ResourceModel | undefined, ours: ReadonlyMap<string, ResourceModel>): boolean {
+  if (dropped?.kind !== "datasource" || ours.has(`${dropped.name}.pipe`)) return false;
+  const consumerOf = (model: ResourceModel): string | undefined =>
+    model.kind === "datasource" && model.source?.kind === "kafka"
+      ? `${model.source.topic} ${model.source.groupId}`
+      : undefined;
+  const consumer = consumerOf(dropped);
+  return consumer === undefined || ![...ours.values()].some((model) => consumerOf(model) === consumer);
+}
+
 export function sidesOf(intent: Intent, workspace: LiveWorkspace): Sides {
   const ours = new Map(intent.files.map((file) => [keyOf(file), modelOf(file)]));
   const dropped = new Set(intent.dropped.filter((key) => isOwned(intent, workspace, key) && !ours.has(key)));
@@ -48,7 +59,9 @@ export function sidesOf(intent: Intent, workspace: LiveWorkspace): Sides {
   const live = new Map<string, ResourceModel>();
   for (const [key, file] of liveFiles) {
     const model = unread?.get(key) === file.text ? ours.get(key) : readLive(file, ours.has(key) || dropped.has(key));
-    if (model) live.set(key, model);
+    const hints = intent.deployedHints?.[key];
+    if (model)
+      live.set(key, model.kind === "datasource" && hints && model !== ours.get(key) ? { ...model, hints } : model);
   }
 
   const connectionsOf = (keys: Iterable<string>): string[] =>
@@ -58,7 +71,7 @@ export function sidesOf(intent: Intent, workspace: LiveWorkspace): Sides {
       return connection !== undefined && dropped.has(`${connection}.connection`) ? [`${connection}.connection`] : [];
     });
   const needed = new Set(connectionsOf([...ours.keys(), ...live.keys()].filter((key) => !dropped.has(key))));
-  const tables = intent.deferDrops ? [...dropped].filter((key) => key.endsWith(".datasource")) : [];
+  const tables = intent.deferDrops ? [...dropped].filter((key) => canWait(live.get(key), ours)) : [];
   const deferred = new Set([...tables, ...connectionsOf(tables)].filter((key) => !needed.has(key)));
   const removed = new Set([...dropped].filter((key) => !needed.has(key) && !deferred.has(key)));
   return { liveFiles, live, ours, removed, deferred, needed };
