@@ -52,6 +52,7 @@ export const CODES = {
   accessLost: "TB413",
   producersAffected: "TB414",
   invalidDefinition: "TB415",
+  cacheIgnored: "TB416",
 
   ingestionChanges: "TB501",
   consumerGroupShared: "TB502",

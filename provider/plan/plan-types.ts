@@ -1,5 +1,4 @@
 import type { DatasourceModel, ProjectModel } from "../../sdk/schema/model";
-import { UNKNOWN_TEXT } from "../../sdk/schema/placeholder";
 import type { Problem } from "../../sdk/schema/user-error";
 
 export type Severity = "error" | "warning" | "info";
@@ -109,11 +108,10 @@ export interface TableSize {
   readonly bytes?: number;
 }
 
-/** Stands in the model for a value that another resource has yet to produce. */
-export const UNKNOWN_VALUE = UNKNOWN_TEXT;
+export { UNKNOWN_VALUE } from "../../sdk/schema/placeholder";
 
 export interface PlanInput {
-  /** The whole workspace as it is. */
+  /** The whole workspace as it is. A datasource has the hints that it was last deployed with, where they are known. */
   readonly live: ProjectModel;
   /** The whole workspace as it should be. A resource that is the same object on both sides is unchanged. */
   readonly desired: ProjectModel;

@@ -1,6 +1,6 @@
 import type { ProjectModel, ResourceModel } from "../../sdk/schema/model";
+import { UNKNOWN_VALUE } from "../../sdk/schema/placeholder";
 import { keyOf, projectOf, resourcesOf } from "../../sdk/schema/project-model";
-import { UNKNOWN_VALUE } from "./plan-types";
 
 /** The desired project with live's value standing in for each unknown one. */
 export interface Settled {

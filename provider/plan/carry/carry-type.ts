@@ -16,6 +16,8 @@ export interface Carry {
   readonly how: "copy" | "cast" | "plainCast" | "lenient" | "computed" | "filled";
   /** The live column that it copies or casts. */
   readonly from?: ColumnModel;
+  /** The cast to another type than the column's that a computed expression consists of, such as `toInt8(n)`. */
+  readonly step?: Carry;
   /** Whether a hint asks for it. */
   readonly hinted?: boolean;
 }

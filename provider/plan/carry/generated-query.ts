@@ -1,11 +1,11 @@
 import { tableColumns } from "../../../sdk/schema/kafka-columns";
-import type { ColumnModel, DatasourceModel } from "../../../sdk/schema/model";
+import type { ColumnHints, ColumnModel, DatasourceModel } from "../../../sdk/schema/model";
 import { quoteString } from "../../../sdk/schema/sql/quote";
 import { conversionOf } from "../casts/conversion";
 import { isSafe, withType } from "../casts/conversion-type";
 import { finding } from "../codes";
 import type { DatasourceDiff, KeptColumn } from "../diff/diff-datasource";
-import { hintsOf } from "../diff/renames";
+import { hintsOf, isSpentMigration } from "../diff/renames";
 import type { Finding } from "../plan-types";
 import { identifier } from "../sql/canonical-sql";
 import { namesIn, replaceNames } from "../sql/column-names";
@@ -44,10 +44,9 @@ function carryAdded(column: ColumnModel, desired: DatasourceModel, live: Columns
 
 function carryKept(
   { before, after, fields, madeNullable }: KeptColumn,
-  desired: DatasourceModel,
+  { migrate, castOrDefault }: ColumnHints,
   live: Columns,
 ): Carry {
-  const { migrate, castOrDefault } = hintsOf(desired, after.name);
   const renamed = before.name !== after.name;
   const value = identifier(before.name);
   const retyped = fields.includes("type");
@@ -57,7 +56,8 @@ function carryKept(
       name === after.name && !live.has(name) ? value : undefined;
     const carry = fromHint(after, replaceNames(migrate, underOldName), live);
     // `toUUIDOrZero(id)` says what becomes of bad values, which is the very thing that migrate is for.
-    return carry.how === "lenient" ? { ...carry, how: "computed", from: undefined } : carry;
+    const forgives = carry.how === "lenient" || carry.step?.how === "lenient";
+    return forgives ? { ...carry, how: "computed", from: undefined, step: undefined } : carry;
   }
   const carry = { column: after, from: before, hinted: renamed };
   if (!retyped) return { ...carry, sql: value, how: "copy" };
@@ -109,7 +109,10 @@ export function generateMigration(live: DatasourceModel, desired: DatasourceMode
   const kept = new Map(diff.kept.map((column) => [column.after.name, column]));
   const carries = tableColumns(desired).map((column) => {
     const pair = kept.get(column.name);
-    return pair ? carryKept(pair, desired, liveColumns) : carryAdded(column, desired, liveColumns);
+    if (!pair) return carryAdded(column, desired, liveColumns);
+    const hints = hintsOf(desired, column.name);
+    const isSpent = isSpentMigration(live, pair.before.name, hints);
+    return carryKept(pair, isSpent ? { ...hints, migrate: undefined } : hints, liveColumns);
   });
   return {
     carries,

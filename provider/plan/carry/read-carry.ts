@@ -39,8 +39,10 @@ export function readCarry(column: ColumnModel, sql: string, live: ReadonlyMap<st
     const wraps = cast.type === "Nullable" || cast.type === "LowCardinality";
     const step = conversionOf(typeOf(from.type), typeOf(cast.type));
     const castsToColumn = sameValues(cast.type, column.type) && conversionOf(typeOf(from.type), typeOf(column.type));
-    if (castsToColumn) return { column, sql, how: cast.lenient ? "lenient" : "plainCast", from };
+    const how = cast.lenient ? "lenient" : "plainCast";
+    if (castsToColumn) return { column, sql, how, from };
     if (wraps || (step && isSafe(step) && cast.type !== "String")) return { column, sql, how: "copy", from };
+    if (step) return { column, sql, how: "computed", step: { column: { ...column, type: cast.type }, sql, how, from } };
   }
   const readsRow = /\bCOLUMNS\s*\(/i.test(sql) || namesIn(sql).some((name) => live.has(name));
   return { column, sql, how: readsRow ? "computed" : "filled" };

@@ -80,6 +80,17 @@ function assumedCarries(live: Columns, desired: Columns): Carry[] {
   });
 }
 
+/** The columns that a hand-written query moves to a new name, as new name to live name. */
+export function renamesIn(query: string, live: DatasourceModel, desired: DatasourceModel): Map<string, string> {
+  const [before, after] = [columnsByName(live), columnsByName(desired)];
+  const newNames = new Map<string, string>();
+  for (const { column, from } of readMigration(query, live, desired).carries) {
+    const moves = from && !before.has(column.name) && !after.has(from.name);
+    if (moves && !newNames.has(from.name)) newNames.set(from.name, column.name);
+  }
+  return new Map([...newNames].map(([from, to]) => [to, from]));
+}
+
 /** Validates a hand-written forward query, and reads what it does to each column. */
 export function readMigration(query: string, liveModel: DatasourceModel, desiredModel: DatasourceModel): Migration {
   const [live, desired] = [columnsByName(liveModel), columnsByName(desiredModel)];

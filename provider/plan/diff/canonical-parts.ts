@@ -99,6 +99,12 @@ export function engineFields(engine: EngineModel): Fields<keyof EngineModel> {
 
 export type ColumnField = "type" | "default" | "codec" | "jsonPath";
 
+/** Tinybird's TypeScript SDK reads an array from `$.tags`, and a datafile from `$.tags[:]`. Both are the whole array. */
+function canonicalPath({ jsonPath = "", type }: ColumnModel): string {
+  const path = jsonPath.trim();
+  return path.length > 1 && !path.includes("[:]") && typeSpelling(type).startsWith("Array(") ? `${path}[:]` : path;
+}
+
 export function columnFields(column: ColumnModel): Fields<ColumnField> {
   const fallback = column.default === undefined ? "" : canonicalExpression(column.default);
   const codec = column.codec === undefined ? "" : canonicalSql(column.codec).toUpperCase();
@@ -107,7 +113,7 @@ export function columnFields(column: ColumnModel): Fields<ColumnField> {
     default: fallback === "NULL" ? "" : fallback,
     // ClickHouse writes out the level of ZSTD, and the width that Delta and Gorilla take from the type.
     codec: codec.replace(DEFAULT_CODEC_LEVELS, "$1$2").replace(/\b(DELTA|DOUBLEDELTA|GORILLA) \( \d \)/g, "$1"),
-    jsonPath: column.jsonPath?.trim() ?? "",
+    jsonPath: canonicalPath(column),
   };
 }
 

@@ -1,9 +1,25 @@
 import type { ColumnHints, DatasourceModel } from "../../../sdk/schema/model";
+import { namesIn } from "../sql/column-names";
 
 /** The hints on a column. */
 export function hintsOf(datasource: DatasourceModel, column: string): ColumnHints {
   const all = datasource.hints?.columns ?? {};
   return (Object.hasOwn(all, column) ? all[column] : undefined) ?? {};
+}
+
+/**
+ * Whether a column's `migrate` hint belongs to a change that live already has: live was deployed with it, or it reads
+ * the name that the column had before a rename that is done.
+ */
+export function isSpentMigration(
+  live: DatasourceModel,
+  liveName: string,
+  { migrate, renamedFrom }: ColumnHints,
+): boolean {
+  if (migrate === undefined) return false;
+  if (hintsOf(live, liveName).migrate === migrate) return true;
+  const isGone = (name: string): boolean => !live.columns.some((column) => column.name === name);
+  return renamedFrom !== undefined && isGone(renamedFrom) && namesIn(migrate).includes(renamedFrom);
 }
 
 /**

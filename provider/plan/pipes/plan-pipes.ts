@@ -60,6 +60,20 @@ function copyFindings({ before }: Context, pipe: PipeModel): Finding[] {
     : [];
 }
 
+function cacheSecondsOf(pipe: PipeModel | undefined): number | undefined {
+  return pipe?.role.kind === "endpoint" ? pipe.role.cacheSeconds : undefined;
+}
+
+function cacheFindings(context: Context, pipe: PipeModel): Finding[] {
+  const seconds = cacheSecondsOf(pipe);
+  const isNews = actionOf(context, pipe) !== "none" || seconds !== cacheSecondsOf(context.before.pipes.get(pipe.name));
+  if (seconds === undefined || !isNews) return [];
+  const message = "The cache option has no effect: Tinybird's datafiles have no directive for it.";
+  return [
+    finding("warning", "cacheIgnored", `${message} Remove it, and cache the responses in front of the endpoint.`),
+  ];
+}
+
 function findingsOf(context: Context, pipe: PipeModel): Finding[] {
   const checks = [
     lintFindings,
@@ -67,6 +81,7 @@ function findingsOf(context: Context, pipe: PipeModel): Finding[] {
     removedColumns,
     viewFindings,
     copyFindings,
+    cacheFindings,
     outputFindings,
     undecidedFindings,
   ];

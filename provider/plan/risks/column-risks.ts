@@ -23,9 +23,10 @@ const HINTS = 'Add .castOrDefault() or .migrate("<expression>").';
 function failureRisk({ carry, from, conversion, id }: Cast): Risk {
   const value = identifier(from.name);
   const type = typeSpelling(carry.column.type);
+  const isNull = isNullable(typeOf(from.type)) && !isNullable(typeOf(type)) ? "is NULL or " : "";
   return {
     kind: "castMayFail",
-    message: `If a value of ${from.name} cannot become ${type}, the deployment fails and nothing changes.`,
+    message: `If a value of ${from.name} ${isNull}cannot become ${type}, the deployment fails and nothing changes.`,
     clean: `every value of ${from.name} can become ${type}`,
     evidence: conversion.fails && {
       id: `fails_${id}`,
@@ -72,8 +73,8 @@ function castRisks(cast: Cast): Risk[] {
   ];
 }
 
-function overwriteRisk({ column, sql }: Carry, id: string, loss: string): Risk {
-  const value = identifier(column.name);
+function overwriteRisk({ column, sql }: Carry, liveName: string, id: string, loss: string): Risk {
+  const value = identifier(liveName);
   const written = withType("CAST", sql, typeOf(column.type));
   return {
     kind: "valuesOverwritten",
@@ -105,6 +106,10 @@ export function carriedColumns(carries: readonly Carry[]): Set<string> {
   return new Set(carries.flatMap((carry) => carry.from?.name ?? (reworked(carry) ? carry.column.name : [])));
 }
 
+function mayRead(sql: string, name: string): boolean {
+  return namesIn(sql).includes(name) || /\bCOLUMNS\s*\(/i.test(sql);
+}
+
 function reviewCast(carry: Carry, from: ColumnModel, id: string, loss: string): Review {
   const conversion = conversionOf(typeOf(from.type), typeOf(carry.column.type));
   if (conversion) return { risks: castRisks({ carry, from, conversion, id, loss }) };
@@ -117,20 +122,35 @@ function reviewCast(carry: Carry, from: ColumnModel, id: string, loss: string): 
 function reviewComputed(carry: Carry, replaces: boolean, id: string, loss: string): Review {
   const message = `The existing rows get ${carry.column.name} from ${carry.uncast ?? carry.sql}.`;
   if (!replaces) return { findings: [finding("info", "valuesComputed", message)] };
+  const { step } = carry;
   const caution = "The old values are not kept, so check that the expression is meant for this change.";
   return {
-    risks: overflowRisks(carry, id, loss),
+    risks: [
+      ...(step?.from ? (reviewCast(step, step.from, id, loss).risks ?? []) : []),
+      ...overflowRisks(carry, id, loss),
+    ],
     findings: [finding("warning", "valuesComputed", `${message} ${caution}`)],
   };
 }
 
-function reviewOverwrite(carry: Carry, id: string, loss: string): Review {
+function reviewOverwrite(carry: Carry, liveName: string, id: string, loss: string): Review {
   const message = `The migration overwrites the live values of ${carry.column.name} with ${carry.uncast ?? carry.sql}.`;
   const stale = carry.hinted ? "" : " If the forward query is left over from an earlier change, remove it.";
   return {
-    risks: [overwriteRisk(carry, id, loss)],
+    risks: [overwriteRisk(carry, liveName, id, loss)],
     findings: [finding("warning", "forwardQueryOverwrites", message + stale)],
   };
+}
+
+/** Views that stay as they are make the same values again, and the insert narrows them like any cast. */
+export function narrowedByRebuild(datasource: string, carries: readonly Carry[]): Risk[] {
+  return carries.flatMap((carry, index) => {
+    const { column, from } = carry;
+    const conversion = from && conversionOf(typeOf(from.type), typeOf(column.type));
+    if (!from || !conversion?.narrows) return [];
+    const cast = { carry: { ...carry, how: "copy" }, from, conversion, id: String(index) } as const;
+    return changeRisk({ ...cast, loss: `${datasource}.${column.name}` }, false);
+  });
 }
 
 /** Reviews what a rewrite does to the values of each column. */
@@ -144,10 +164,11 @@ export function reviewColumns(datasource: string, { kept }: DatasourceDiff, carr
     // A new column made from one that stays, such as a date from a time, takes nothing away.
     if (!pair && from && staying.has(from.name)) return [reviewComputed(carry, false, id, loss)];
     const cast = from ? [reviewCast(carry, from, id, loss)] : [];
-    const converts = pair !== undefined && (pair.before.name !== column.name || pair.fields.includes("type"));
-    // An expression is a conversion where the column changes. Anywhere else it replaces values that could have stayed.
+    const changes = pair !== undefined && (pair.before.name !== column.name || pair.fields.includes("type"));
+    const converts = changes && (carried.has(pair.before.name) || mayRead(carry.sql, pair.before.name));
+    // An expression converts a column that changes, by reading it. Anywhere else it replaces values that could have stayed.
     if (how === "computed" && (!pair || converts)) return [reviewComputed(carry, converts, id, loss)];
     const overwrites = pair !== undefined && (how === "computed" || !carried.has(pair.before.name));
-    return overwrites ? [...cast, reviewOverwrite(carry, id, loss)] : cast;
+    return overwrites ? [...cast, reviewOverwrite(carry, pair.before.name, id, loss)] : cast;
   });
 }

@@ -10,9 +10,10 @@ import { rowsWhere, type Risk } from "./risk";
 function subsumes(live: TtlRule, rule: TtlRule): boolean {
   const [before, after] = [lifetimeOf(live), lifetimeOf(rule)];
   const same = (a = "1", b = "1"): boolean => canonicalExpression(a) === canonicalExpression(b);
+  const [rounded, rounding] = [before.rounding ?? 0, after.rounding ?? 0];
   return (
     before.since === after.since &&
-    before.seconds <= after.seconds &&
+    before.seconds <= after.seconds - (rounding > rounded ? rounding : 0) &&
     (live.condition === undefined || same(live.condition, rule.condition)) &&
     (live.action === undefined || same(live.action, rule.action))
   );

@@ -18,9 +18,17 @@ export interface Lifetime {
   /** The canonical moment that it counts from. */
   readonly since: string;
   readonly seconds: number;
+  /** The period whose start that moment is rounded down to, as `toDate(ts)` does. It can expire this much earlier. */
+  readonly rounding?: number;
 }
 
 const CLAUSES = new Set(["DELETE", "WHERE", "GROUP", "TO", "RECOMPRESS"]);
+const ROUNDED_TO: ReadonlyMap<string, string> = new Map([
+  ["toDate", "Day"],
+  ["toStartOfDay", "Day"],
+  ["toStartOfHour", "Hour"],
+  ["toStartOfMinute", "Minute"],
+]);
 
 function ruleOf(sql: string): TtlRule {
   const starts = significantTokens(sql).filter(({ kind, text }) => kind === "word" && CLAUSES.has(text.toUpperCase()));
@@ -72,9 +80,11 @@ function lifetimeFrom(expression: Expression): Lifetime {
   const [first, second] = expression.args;
   const later = (base: Expression | undefined, seconds: number | undefined): Lifetime | undefined => {
     const start = base && seconds !== undefined ? lifetimeFrom(base) : undefined;
-    return start && { since: start.since, seconds: start.seconds + (seconds ?? 0) };
+    return start && { ...start, seconds: start.seconds + (seconds ?? 0) };
   };
   if (expression.name === "toDateTime" && second === undefined) return later(first, 0) ?? own;
+  const rounding = UNIT_SECONDS.get(ROUNDED_TO.get(expression.name) ?? "");
+  if (rounding && first?.kind === "name" && second === undefined) return { ...lifetimeFrom(first), rounding };
   if (expression.name !== "plus")
     return later(first, secondsOf(/^add(\w+)s$/.exec(expression.name)?.[1], second)) ?? own;
   return later(first, intervalSeconds(second)) ?? later(second, intervalSeconds(first)) ?? own;

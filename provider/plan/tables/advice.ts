@@ -2,7 +2,7 @@ import type { ColumnModel, DatasourceModel, PipeModel } from "../../../sdk/schem
 import { isNullable } from "../../../sdk/schema/sql/column-type";
 import { finding } from "../codes";
 import { isForeign, type Context } from "../context";
-import { hintsOf, pendingRenames } from "../diff/renames";
+import { hintsOf, isSpentMigration, pendingRenames } from "../diff/renames";
 import type { Finding, TableSize } from "../plan-types";
 import { canonicalSql } from "../sql/canonical-sql";
 import { typeOf } from "../sql/type-spelling";
@@ -17,10 +17,13 @@ export function selectsAll(query: string | undefined): boolean {
   return query !== undefined && canonicalSql(query) === "SELECT *";
 }
 
-function writtenQueryAdvice({ live, desired, needs, causes, handWritten }: Decision): Finding[] {
+function writtenQueryAdvice({ live, desired, needs, causes, handWritten, migration }: Decision): Finding[] {
   if (!handWritten) return [];
   const findings: Finding[] = [];
-  if (needs === "alter" && causes.length === 0) {
+  const isNew = (name: string): boolean => !live.columns.some((column) => column.name === name);
+  // No ALTER gives a new column the values of old ones, and the advice to remove such a query would lose them.
+  const movesValues = migration.carries.some(({ column, how }) => isNew(column.name) && how !== "filled");
+  if (needs === "alter" && causes.length === 0 && !movesValues) {
     const message =
       "The forward query turns an ALTER into a copy of the whole table. Remove it to change the table in place,";
     findings.push(finding("warning", "forwardQueryCopies", `${message} or keep it to see the new schema in staging.`));
@@ -29,7 +32,6 @@ function writtenQueryAdvice({ live, desired, needs, causes, handWritten }: Decis
     const message = "The table is backfilled without changing, so its forward query must be SELECT *.";
     findings.push(finding("error", "invalidForwardQuery", `${message} Replace it with that, or remove it.`));
   }
-  const isNew = (name: string): boolean => !live.columns.some((column) => column.name === name);
   const backfilled = desired.columns.filter(({ name }) => isNew(name) && hintsOf(desired, name).backfill !== undefined);
   const ignored = [...pendingRenames(live, desired).keys(), ...backfilled.map(({ name }) => name)];
   if (ignored.length > 0) {
@@ -47,6 +49,15 @@ function skippedMigrations({ desired, diff, handWritten }: Decision): Finding[] 
   return names.length === 0 || handWritten
     ? []
     : [finding("warning", "hintIgnored", `${message} A forward query can change them.`)];
+}
+
+function spentMigrations({ live, desired, diff, handWritten }: Decision): Finding[] {
+  return diff.kept.flatMap(({ before, after, fields, madeNullable }) => {
+    const changes = before.name !== after.name || (fields.includes("type") && !madeNullable);
+    if (handWritten || !changes || !isSpentMigration(live, before.name, hintsOf(desired, after.name))) return [];
+    const message = `The .migrate() on ${after.name} is left over from an earlier change, so it is not run.`;
+    return [finding("warning", "hintIgnored", `${message} Remove it, or write the expression for this change.`)];
+  });
 }
 
 function unmatchedRenames({ desired, diff, handWritten }: Decision): Finding[] {
@@ -139,6 +150,7 @@ export function adviceOn(context: Context, decision: Decision): Finding[] {
     ...writtenQueryAdvice(decision),
     ...unmatchedRenames(decision),
     ...skippedMigrations(decision),
+    ...spentMigrations(decision),
     ...viewAdvice(context, decision),
     ...producerAdvice(context, decision),
   ];

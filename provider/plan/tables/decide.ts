@@ -1,7 +1,7 @@
 import type { DatasourceModel, PipeModel } from "../../../sdk/schema/model";
 import type { Migration } from "../carry/carry-type";
 import { generateMigration } from "../carry/generated-query";
-import { readMigration } from "../carry/written-query";
+import { readMigration, renamesIn } from "../carry/written-query";
 import { actionOf, type Context } from "../context";
 import { diffDatasource, isMetaColumn, type DatasourceDiff } from "../diff/diff-datasource";
 import { pendingRenames } from "../diff/renames";
@@ -42,7 +42,8 @@ function decideOne(
   causes: readonly string[],
 ): Decision {
   const written = desired.forwardQuery;
-  const diff = diffDatasource(live, desired, written === undefined ? pendingRenames(live, desired) : undefined);
+  const renames = written === undefined ? pendingRenames(live, desired) : renamesIn(written, live, desired);
+  const diff = diffDatasource(live, desired, renames);
   const generated = generateMigration(live, desired, diff);
   const hinted = written === undefined && generated.carries.some((carry) => carry.hinted);
   const onlyMeta =

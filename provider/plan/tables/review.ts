@@ -4,14 +4,14 @@ import { finding } from "../codes";
 import { isCovered } from "../consent";
 import type { Context } from "../context";
 import type { Finding } from "../plan-types";
-import { carriedColumns, reviewColumns } from "../risks/column-risks";
+import { carriedColumns, narrowedByRebuild, reviewColumns } from "../risks/column-risks";
 import { dropRisk, lookalikes } from "../risks/dropped-columns";
 import { historyLoss, historyRisks, type History } from "../risks/history-risk";
 import { mergeFindings, mergeRisks } from "../risks/merge-risk";
 import { emptiedRisk, type Review } from "../risks/risk";
 import { ttlRisks } from "../risks/ttl-risk";
 import { namesIn } from "../sql/column-names";
-import type { Decision } from "./decide";
+import { viewChange, type Decision } from "./decide";
 
 function placed(
   datasource: DatasourceModel,
@@ -52,6 +52,18 @@ function reviewRewrite({ live, desired, diff, migration: { carries } }: Decision
   return [...reviewColumns(live.name, diff, carries), merging];
 }
 
+/** What a new type or key does to the rows that unchanged views make again. A changed view makes others on purpose. */
+function reviewReplay(context: Context, { live, desired, migration: { carries } }: Decision): Review {
+  const views = context.after.writersOf(desired.name, "materialized");
+  if (views.some((view) => viewChange(context, view) !== "none")) return {};
+  return {
+    risks: narrowedByRebuild(live.name, carries),
+    findings: mergeRisks(live, desired, carries).map(({ message }) =>
+      finding("warning", "deduplicationChanges", `${message} What the views read keeps its rows.`),
+    ),
+  };
+}
+
 /** Tinybird may want its destructive flag where our rules see no loss. Naming the history is the way to send it. */
 function reviewRebuild(
   context: Context,
@@ -78,6 +90,7 @@ export function reviewTable(
   if (desired.engine.type === "Null") return [{ risks: [emptiedRisk(live.name, "The Null engine stores nothing")] }];
   return [
     ...(method === "rewrite" ? reviewRewrite(decision) : []),
+    ...(method === "rebuild" ? [reviewReplay(context, decision)] : []),
     reviewDrops(decision, allowed),
     { risks: ttlRisks(live, desired, migration.carries) },
     ...rebuild(),

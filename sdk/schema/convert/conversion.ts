@@ -3,7 +3,7 @@ import type { RawDirectives } from "../definitions/common-options";
 import type { ConnectionLike } from "../definitions/connections";
 import type { TokenLike } from "../definitions/token";
 import type { RawDirective, ResourceKind } from "../model";
-import { UNKNOWN_TEXT } from "../placeholder";
+import { UNKNOWN_VALUE } from "../placeholder";
 import type { Problem } from "../user-error";
 
 /** Where a deferred value or a credential stands. */
@@ -113,7 +113,7 @@ export class Conversion {
     this.report(
       `${field} is a Pulumi Output or a promise, which only a Pulumi program can resolve. Give a string here.`,
     );
-    return UNKNOWN_TEXT;
+    return UNKNOWN_VALUE;
   }
 
   /** The name of a definition, or a name given as it is. */
@@ -122,7 +122,7 @@ export class Conversion {
     const definition = value as Partial<Record<"_type" | "_name", string>> | undefined;
     if (definition?._type !== type) {
       this.report(`${what} must be a ${type}'s definition or name.${value === undefined ? UNDEFINED_HINT : ""}`);
-      return UNKNOWN_TEXT;
+      return UNKNOWN_VALUE;
     }
     if (type === "connection") this.gathered.connections.add(value as ConnectionLike);
     return definition._name as string;

@@ -58,7 +58,7 @@ export interface CacheConfig {
 export interface EndpointConfig {
   /** Whether the pipe is published. */
   readonly enabled: boolean;
-  /** Caches its responses. */
+  /** Accepted for `@tinybirdco/sdk`. It has no effect, and a preview warns of that. */
   readonly cache?: CacheConfig;
 }
 
@@ -137,7 +137,7 @@ export interface PipeOptions<TParams, TOutput, TTarget = DatasourceReference>
 }
 
 export interface EndpointOptions<TParams, TOutput> extends BasePipeOptions, WithParams<TParams>, WithOutput<TOutput> {
-  /** Caches its responses. */
+  /** Accepted for `@tinybirdco/sdk`. It has no effect, and a preview warns of that. */
   readonly cache?: CacheConfig;
 }
 

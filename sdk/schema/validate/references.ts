@@ -1,6 +1,6 @@
 import { didYouMean } from "../closest";
 import type { ConnectionModel, DatasourceModel, PipeModel, ProjectModel } from "../model";
-import { UNKNOWN_TEXT } from "../placeholder";
+import { UNKNOWN_VALUE } from "../placeholder";
 import { connectionOf } from "../project-model";
 import type { Problem } from "../user-error";
 
@@ -60,10 +60,10 @@ function* targetUse(
 function* sharedGroups(project: ProjectModel, connections: ReadonlyMap<string, ConnectionModel>): Iterable<Problem> {
   const readers = new Map<string, string>();
   for (const { name, source } of project.datasources) {
-    if (source?.kind !== "kafka" || `${source.topic} ${source.groupId}`.includes(UNKNOWN_TEXT)) continue;
+    if (source?.kind !== "kafka" || `${source.topic} ${source.groupId}`.includes(UNKNOWN_VALUE)) continue;
     const brokers = connections.get(source.connection)?.settings.KAFKA_BOOTSTRAP_SERVERS;
     const cluster =
-      brokers === undefined || brokers.includes(UNKNOWN_TEXT) ? [source.connection] : brokers.split(",").sort();
+      brokers === undefined || brokers.includes(UNKNOWN_VALUE) ? [source.connection] : brokers.split(",").sort();
     const key = JSON.stringify([cluster, source.topic, source.groupId]);
     const first = readers.get(key) ?? name;
     readers.set(key, first);
