@@ -1,6 +1,5 @@
 import { listSecrets, listTokens, readWorkspace, type TinybirdApi, type TokenEntry } from "../../provider/api";
-import { parseDatafile } from "../../sdk/datafile";
-import { isCredential } from "../../sdk/schema/connection-settings";
+import { parseDatafile, plainCredentialIn } from "../../sdk/datafile";
 import type { Datafile, ProjectModel, ResourceModel, TokenModel } from "../../sdk/schema/model";
 import { keyOf, projectOf } from "../../sdk/schema/project-model";
 import { UserError, type Problem } from "../../sdk/schema/user-error";
@@ -50,14 +49,13 @@ function parse(file: Datafile): ResourceModel | UserError {
   }
 }
 
-/** Code may not hold the credential, and replacing it with a secret would change the connection. */
+/** Code may not hold the credential, and replacing it with a secret would change the resource. */
 function plainCredential(resource: ResourceModel): string | undefined {
-  const settings = resource.kind === "connection" ? Object.entries(resource.settings) : [];
-  const [directive] = settings.find(([name, value]) => isCredential(name, value)) ?? [];
-  return (
-    directive &&
-    `its ${directive} is not in a secret. Define the connection by hand, with that value as a Pulumi secret.`
-  );
+  const place = plainCredentialIn(resource);
+  if (place === undefined) return undefined;
+  return resource.kind === "connection"
+    ? `its ${place} is not in a secret. Define the connection by hand, with that value as a Pulumi secret.`
+    : `its ${place} has a credential in plain text. Remove it or make it a tb_secret(), then import again.`;
 }
 
 /** Reads a workspace. No value of a token or a secret is kept. */

@@ -8,3 +8,4 @@ export { withDeclaredParams } from "../schema/declared-params";
 export { renderDatafile } from "./render/render-datafile";
 export { secretValueProblems } from "./render/secret-values";
 export { CLASSIC_PREFIX } from "./syntax/kept-directives";
+export { plainCredentialIn } from "./classic/plain-credentials";

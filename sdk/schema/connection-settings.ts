@@ -80,3 +80,8 @@ export function normalizeSetting(directive: string, value: string): string {
   if (directive === "GCS_SERVICE_ACCOUNT_CREDENTIALS_JSON") return oneLineJson(value);
   return CREDENTIAL.test(directive) ? value : value.trim();
 }
+
+/** Whether a connection can have this name, which is also its file's. */
+export function isConnectionName(name: string): boolean {
+  return /^\w[\w.-]*$/.test(name);
+}

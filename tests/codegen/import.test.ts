@@ -22,6 +22,7 @@ KAFKA_SECRET {{ tb_secret("KAFKA_PASSWORD") }}
   "totals.datasource": "SCHEMA >\n    path String,\n    n UInt64\nENGINE SummingMergeTree\nENGINE_SORTING_KEY path\n",
   "totals_mv.pipe":
     "NODE a\nSQL >\n    SELECT path, count() AS n FROM events GROUP BY path\nTYPE materialized\nDATASOURCE totals\n",
+  "noted.pipe": "NODE a\nSQL >\n    SELECT 1 -- FROM mysql('h', 'db', 't', 'me', 'hunter4')\nTYPE endpoint\n",
   "top.pipe":
     "TOKEN app READ\nNODE a\nSQL >\n    %\n    SELECT path, sum(n) AS n FROM totals GROUP BY path LIMIT {{Int32(take, 5)}}\nTYPE endpoint\n",
 };
@@ -54,8 +55,9 @@ test("the imported project adopts everything with no deployment, and rows and to
   const before = await snapshot();
   const cwd = scratchFolder();
   const imported = await runCli(["import", "--out", "infra"], { cwd, env });
-  expect(imported).toMatchObject({ code: 0, output: expect.stringContaining("Read 8 of 8 datafiles") });
+  expect(imported).toMatchObject({ code: 0, output: expect.stringContaining("Read 9 of 9 datafiles") });
   expect(imported.output).toContain('connection "plain": it stays in Tinybird, outside the stack');
+  expect(imported.output).toMatch(/pipe "noted": it stays in Tinybird.*node "a" has a credential/);
 
   const dir = join(cwd, "infra");
   const files = filesIn(dir);

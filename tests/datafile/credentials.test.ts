@@ -82,3 +82,48 @@ test.each([
   const { pipes } = loadSafely({ "p.pipe": lines("NODE n", "SQL >", `    SELECT * FROM ${from}`, "TYPE endpoint") });
   expect(pipes[0]?.nodes).toEqual([{ name: "n", sql: `SELECT * FROM ${expected}`, template: from !== expected }]);
 });
+
+const TOKEN = `p.eyJ1IjogImFiYyJ9.${PASSWORD}`;
+
+test.each([
+  [`remoteSecure('h', 'db.t', 'me', '${PASSWORD}')`, "P_REMOTE_SECURE_PASSWORD"],
+  [`remote('h', db, t, 'me', '${PASSWORD}')`, "P_REMOTE_PASSWORD"],
+  [`azureBlobStorage('https://a', 'c', 'b', 'me', '${PASSWORD}')`, "P_AZURE_BLOB_STORAGE_KEY"],
+  [`azureBlobStorage('AccountName=a;AccountKey=${PASSWORD}==', 'c', 'b')`, "P_CREDENTIAL"],
+  [`s3('s3://b/f', 'AKIA', 'key', '${PASSWORD}', 'CSV')`, "P_S3_SESSION_TOKEN"],
+  [`url('https://h/f?a=1&api_key=${PASSWORD}')`, "P_CREDENTIAL"],
+  [`url(concat('https://h/f?token=', '${TOKEN}'))`, "P_CREDENTIAL"],
+  [`t WHERE decrypt('aes-256-ecb', a, '${PASSWORD}') = 'x'`, "P_DECRYPT_KEY"],
+])("the credential in %s becomes a secret", (from, name) => {
+  const { pipes } = loadSafely({ "p.pipe": lines("NODE n", "SQL >", `    SELECT * FROM ${from}`, "TYPE endpoint") });
+  expect(pipes[0]?.nodes[0]?.sql).toContain(secret(name));
+});
+
+test.each([
+  `-- FROM postgresql('h', 'db', 't', 'me', '${PASSWORD}')`,
+  `/* try https://h/v0/pipes/p.json?token=${TOKEN} */`,
+  `-- password: ${PASSWORD}`,
+])("the SQL comment %s is left out, and the others stay", (comment) => {
+  const kept = "SELECT 1 -- password: whatever the user typed";
+  const { pipes, conversions } = loadSafely({
+    "p.pipe": lines("NODE n", "SQL >", `    ${kept}`, `    ${comment}`, "TYPE endpoint"),
+  });
+  expect(pipes[0]?.nodes[0]).toMatchObject({ sql: having(`${kept}\n/* A comment that held`), template: false });
+  expect(conversions).toEqual([expect.stringMatching(/^p.pipe:4: .*comment/)]);
+});
+
+test("a description keeps its words and its placeholders, and loses its credentials", () => {
+  const { pipes } = loadSafely({
+    "p.pipe": lines(
+      "DESCRIPTION >",
+      `    See https://h/p.json?token=${TOKEN} or https://h/p.json?token=YOUR_TOKEN`,
+      "NODE n",
+      `DESCRIPTION From postgres://me:${PASSWORD}@h/db`,
+      "SQL >",
+      "    SELECT 1",
+      "TYPE endpoint",
+    ),
+  });
+  expect(pipes[0]?.description).toBe("See https://h/p.json?token=*** or https://h/p.json?token=YOUR_TOKEN");
+  expect(pipes[0]?.nodes[0]?.description).toBe("From postgres://me:***@h/db");
+});

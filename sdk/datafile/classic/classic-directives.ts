@@ -16,7 +16,7 @@ export const CLASSIC_DIRECTIVES: Readonly<Record<ResourceKind, ReadonlySet<strin
     ...JOIN_OPTIONS,
     ...["KAFKA_KEY_AVRO_DESERIALIZATION", "IMPORT_CONNECTOR", "SETTINGS", "MAINTAINER"],
   ]),
-  pipe: new Set([...ENGINE_FAMILY, "KAFKA_CONNECTION_NAME", "KAFKA_TOPIC", "MAINTAINER"]),
+  pipe: new Set([...ENGINE_FAMILY, "KAFKA_CONNECTION_NAME", "KAFKA_TOPIC", "MAINTAINER", "POPULATE"]),
   connection: new Set(),
 };
 
@@ -33,6 +33,11 @@ export function directiveAt({ file, line }: Place, name: string, value: string):
 export function valueIn(directives: readonly Directive[], name: string): string | undefined {
   const directive = directives.findLast((candidate) => candidate.name === name);
   return directive && textOf(directive);
+}
+
+/** `tb pull` writes an option that is not set as `''`, or as Python's `None`. */
+export function isUnset(directive: Directive): boolean {
+  return ["", "None"].includes(textOf(directive));
 }
 
 /** The form in which a directive that Forward lacks is kept. */

@@ -2,7 +2,7 @@ import type { Notes } from "../load/notes";
 import { booleanOf, textOf } from "../parse/settings";
 import { IMPORT_SCHEDULES, ON_DEMAND } from "../syntax/schedule";
 import type { Directive, SourceLine } from "../syntax/source";
-import { directiveAt, JOIN_OPTIONS, keepAndFlag, kept, valueIn } from "./classic-directives";
+import { directiveAt, isUnset, JOIN_OPTIONS, keepAndFlag, kept, valueIn } from "./classic-directives";
 
 /** Forward can import from these. */
 const FORWARD_SERVICES = /^(?:s3|s3_iamrole|gcs|dynamodb)$/i;
@@ -24,6 +24,10 @@ function convertTypes(line: SourceLine, { convert }: Notes): SourceLine {
   return text === line.text ? line : { ...line, text };
 }
 
+function isOff(directive: Directive): boolean {
+  return isUnset(directive) || booleanOf(textOf(directive)) === false;
+}
+
 function convertDirective(directive: Directive, notes: Notes): Directive[] {
   const { name, block } = directive;
   const replace = (message: string, ...replacement: Directive[]): Directive[] => {
@@ -36,11 +40,15 @@ function convertDirective(directive: Directive, notes: Notes): Directive[] {
     case "SETTINGS":
       return replace("SETTINGS became ENGINE_SETTINGS.", { ...directive, name: "ENGINE_SETTINGS" });
     case "KAFKA_KEY_AVRO_DESERIALIZATION":
-      if (booleanOf(textOf(directive)) === false) return replace(`${name} False was removed: it is the default.`);
+      if (isOff(directive)) return replace(`${name} was removed: it is off, which is the default.`);
       return replace(`${name} became KAFKA_KEY_FORMAT avro.`, directiveAt(directive, "KAFKA_KEY_FORMAT", "avro"));
     case "KAFKA_STORE_BINARY_HEADERS":
-      if (booleanOf(textOf(directive)) === false) return replace(`${name} False was removed: it is the default.`);
+      if (isOff(directive)) return replace(`${name} was removed: it is off, which is the default.`);
       return [keepAndFlag(directive, "Forward stores Kafka headers as a Map(String, String) only.", notes.warn)];
+    case "KAFKA_AUTO_OFFSET_RESET":
+    case "KAFKA_STORE_RAW_VALUE":
+    case "KAFKA_STORE_HEADERS":
+      return isUnset(directive) ? replace(`${name} was removed: it has no value.`) : [directive];
     case "IMPORT_STRATEGY":
       if (/^append$/i.test(textOf(directive))) return replace(`${name} APPEND was removed: Forward always appends.`);
       return [keepAndFlag(directive, "An import in Forward always appends, and never replaces.", notes.warn)];

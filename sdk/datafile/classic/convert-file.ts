@@ -6,11 +6,11 @@ import type { Directive, Place } from "../syntax/source";
 import { isEngineDirective } from "./classic-directives";
 import { convertDatasource } from "./convert-datasource";
 import { convertPipe } from "./convert-pipe";
-import { convertShared } from "./convert-shared";
+import { convertConnectionName, convertShared } from "./convert-shared";
 import { convertTemplate } from "./convert-template";
 import { type EnvironmentOptions, expandEnvironment } from "./environment";
 import { extractConnection, type InlineConnection } from "./inline-connections";
-import { type CredentialContext, hideSettingCredentials } from "./setting-credentials";
+import { type CredentialContext, hideDescriptionCredentials, hideSettingCredentials } from "./setting-credentials";
 import { hideSqlCredentials } from "./sql-credentials";
 import type { Vault } from "./vault";
 import { type ViewTarget, viewTargetOf } from "./view-targets";
@@ -34,7 +34,7 @@ function parse(file: SourceFile, directives: readonly Directive[]): ConvertedFil
   const nodes: NodePlace[] = [];
   const onNode = (node: string, place: Place): void =>
     void nodes.push({ name: node, file: place.file, line: place.line });
-  const shared = directives.flatMap((directive) => convertShared(directive, notes));
+  const shared = directives.flatMap((directive) => convertShared(hideDescriptionCredentials(directive, notes), notes));
   return { file, nodes, model: parseDirectives(kind, shared, { name, start, report: notes.report, onNode }) };
 }
 
@@ -63,7 +63,10 @@ function pipeFile(file: SourceFile, directives: readonly Directive[], context: C
 /** Converts and parses one file. Gives nothing when the file has a problem. */
 export function convertFile(file: SourceFile, vault: Vault, options: EnvironmentOptions): ConvertedFile | undefined {
   const { kind, name, notes } = file;
-  const directives = notes.problems.length === 0 ? expandEnvironment(file, options) : [];
+  const expanded = notes.problems.length === 0 ? expandEnvironment(file, options) : [];
+  const directives = options.isForward
+    ? expanded
+    : expanded.map((directive) => convertConnectionName(directive, notes));
   if (notes.problems.length > 0) return undefined;
   const context = { owner: name, env: options.env, vault, notes };
   const converted =

@@ -2,7 +2,7 @@ import type { Notes } from "../load/notes";
 import { textOf } from "../parse/settings";
 import { ON_DEMAND } from "../syntax/schedule";
 import type { Directive } from "../syntax/source";
-import { directiveAt, keepAndFlag, valueIn } from "./classic-directives";
+import { directiveAt, isUnset, keepAndFlag, valueIn } from "./classic-directives";
 
 const BUCKET_ONLY = new Set(["EXPORT_FORMAT", "EXPORT_STRATEGY", "EXPORT_WRITE_STRATEGY", "EXPORT_COMPRESSION"]);
 const SCHEDULES = new Set(["COPY_SCHEDULE", "EXPORT_SCHEDULE"]);
@@ -19,6 +19,13 @@ function convertDirective(directive: Directive, isKafkaSink: boolean, { convert,
   if (SCHEDULES.has(name) && /^none$/i.test(textOf(directive))) {
     convert(directive, `${name} None became ${ON_DEMAND}.`);
     return [directiveAt(directive, name, ON_DEMAND)];
+  }
+  if (name === "COPY_MODE" && isUnset(directive)) {
+    convert(directive, "COPY_MODE was removed: it has no value.");
+    return [];
+  }
+  if (name === "POPULATE") {
+    return [keepAndFlag(directive, "Forward has no POPULATE: a deployment backfills a new view's target.", warn)];
   }
   if (name === "COPY_MODE" && textOf(directive) !== textOf(directive).toLowerCase()) {
     convert(directive, "COPY_MODE was put in lower case, as Forward wants it.");

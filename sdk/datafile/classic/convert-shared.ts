@@ -1,8 +1,10 @@
+import { isConnectionName } from "../../schema/connection-settings";
 import type { Notes } from "../load/notes";
 import { partsOf } from "../parse/common-directives";
+import { textOf } from "../parse/settings";
 import { IGNORED } from "../syntax/directive-names";
 import type { Directive } from "../syntax/source";
-import { keepAndFlag } from "./classic-directives";
+import { directiveAt, keepAndFlag } from "./classic-directives";
 
 function whyIgnored({ name }: Directive): string {
   if (name === "VERSION") return "Forward has one live version of each resource, under its plain name";
@@ -15,6 +17,15 @@ function hasCommaInQuotes(directive: Directive): boolean {
       .join(" ")
       .match(/"[^"]*"|'[^']*'/g) ?? [];
   return quoted.length > 1 && quoted.some((tag) => tag.includes(","));
+}
+
+/** Classic takes any name for a connection, and suggests the broker's address. In Forward it is a file's name. */
+export function convertConnectionName(directive: Directive, { convert }: Notes): Directive {
+  const name = directive.name.endsWith("_CONNECTION_NAME") ? textOf(directive) : "";
+  if (name === "" || name.includes("{{") || isConnectionName(name)) return directive;
+  const usable = name.replace(/^\W|[^\w.-]+/g, "_");
+  convert(directive, `The connection "${name}" became "${usable}", which can be the name of a file.`);
+  return directiveAt(directive, directive.name, usable);
 }
 
 /** The Forward form of a directive that any kind of file may have. */

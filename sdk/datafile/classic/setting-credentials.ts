@@ -6,6 +6,7 @@ import { CONNECTION_SETTINGS } from "../syntax/directive-names";
 import { hasSecret, maskSecrets } from "../syntax/file-template";
 import type { Directive } from "../syntax/source";
 import { directiveAt } from "./classic-directives";
+import { looksLikeCredential, maskCredentials } from "./credential-shapes";
 import { lookUp, soleVariable, substitute } from "./variables";
 import type { Vault } from "./vault";
 
@@ -67,6 +68,14 @@ function withoutCredentials(directive: Directive, value: string, context: Creden
   return isCredential(name) && !/_(?:URL|JSON)$/.test(name)
     ? hideRest(directive, text, context)
     : hideUrlPassword(directive, text, context);
+}
+
+/** An example in a description is often a real URL, with its token. */
+export function hideDescriptionCredentials(directive: Directive, notes: Notes): Directive {
+  if (directive.name !== "DESCRIPTION" || !looksLikeCredential(textOf(directive))) return directive;
+  notes.convert(directive, "A credential in a description became ***.");
+  const block = directive.block?.map((line) => ({ ...line, text: maskCredentials(line.text) }));
+  return block ? { ...directive, block } : { ...directive, words: directive.words.map(maskCredentials) };
 }
 
 /** The directives with each credential replaced by a reference to a secret. */

@@ -1,3 +1,4 @@
+import { commentHoldsCredential } from "../classic/sql-credentials";
 import type { Vault } from "../classic/vault";
 import { NOT_AN_ENDPOINT } from "../syntax/kept-directives";
 import { type Directive, isComment, type SourceLine } from "../syntax/source";
@@ -21,7 +22,7 @@ export function commentsOf(file: SourceFile, vault: Vault): string[] {
   return lines
     .sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1))
     .flatMap((line) => {
-      if (!vault.mayBeIn(line.text))
+      if (!vault.mayBeIn(line.text) && !commentHoldsCredential(line.text))
         return line.text.trim() === NOT_AN_ENDPOINT ? [] : [line.text.trim().replace(/^# ?/, "")];
       file.notes.convert(line, "A comment that may hold a credential was left out.");
       return [];

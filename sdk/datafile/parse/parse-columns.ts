@@ -1,6 +1,8 @@
+import { closest } from "../../schema/closest";
 import type { ColumnModel } from "../../schema/model";
 import { keywordAt, readExpression, scanExpression } from "../syntax/column-expression";
 import { typeProblem } from "../syntax/column-rules";
+import { DIRECTIVES } from "../syntax/directive-names";
 import { type Directive, isRead, type Report, type SourceLine } from "../syntax/source";
 import { stripQuotes } from "../syntax/words";
 import { compact } from "./compact";
@@ -26,6 +28,17 @@ export function withoutSchemaComment(line: string): string {
   if (!line.includes("--")) return line;
   const comment = [...line.matchAll(/`json:[^`]*`?|--/g)].find(([found]) => found === "--");
   return line.slice(0, comment?.index);
+}
+
+/** A type runs to the next comma, so what is wrong is often what follows it. */
+function typeMessage(written: string, problem: string): string {
+  const stray = /\n([A-Z]+_[A-Z_]+|[A-Z]{4,})\s/.exec(written)?.[1];
+  if (stray) {
+    const meant = closest(stray, DIRECTIVES.datasource);
+    return `${stray}, which follows it, is not a directive.${meant ? ` Did you mean ${meant}?` : ""}`;
+  }
+  if (/\sCOMMENT\s+'/i.test(written)) return "Tinybird's datafiles have no COMMENT on a column. Write a -- comment.";
+  return problem.replace(/\s+/g, " ") + (written.includes("\n") ? " Is a comma missing after it?" : "");
 }
 
 class ColumnReader {
@@ -118,8 +131,7 @@ class ColumnReader {
     const written = this.readText(column, "the type");
     const [end, problem] = [this.at, typeProblem(written)];
     this.at = start;
-    const hint = written.includes("\n") ? " Is a comma missing after it?" : "";
-    if (problem) this.reportHere(`column "${column.name}": ${problem.replace(/\s+/g, " ")}${hint}`);
+    if (problem) this.reportHere(`column "${column.name}": ${typeMessage(written, problem)}`);
     this.at = end;
     column.type = readExpression(written, true);
   }

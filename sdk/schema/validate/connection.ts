@@ -1,4 +1,4 @@
-import { CONNECTION_DIRECTIVES } from "../connection-settings";
+import { CONNECTION_DIRECTIVES, isConnectionName } from "../connection-settings";
 import type { ConnectionModel } from "../model";
 import { isPlaceholder } from "../placeholder";
 
@@ -31,7 +31,7 @@ export function* connectionProblems({ name, type, settings }: ConnectionModel): 
   };
   const lacks = (directive: string): boolean => settings[directive] === undefined;
 
-  if (!/^\w[\w.-]*$/.test(name)) yield "the name can hold only letters, digits, underscores, dots and hyphens.";
+  if (!isConnectionName(name)) yield "the name can hold only letters, digits, underscores, dots and hyphens.";
   for (const directive of REQUIRED.get(type)?.filter(lacks) ?? []) yield `${label(directive)} is missing.`;
   for (const [directive, value] of Object.entries(settings)) {
     if (!/^[A-Z][A-Z\d_]*$/.test(directive)) {
