@@ -268,6 +268,14 @@ describe("warnings and refusals", () => {
     expect(warnings(deployment)).toMatch(/would be an ALTER[^]*overwrites the live values of user\./);
   });
 
+  test("a forward query that renames a column is not said to be needless", async () => {
+    await workspace.deploy(source(["id UInt32", "old String"]));
+    const deployment = await workspace.deploy(
+      source(["id UInt32", "fresh String"], forward("SELECT id, `old` AS fresh")),
+    );
+    expect(warnings(deployment)).not.toContain("would be an ALTER");
+  });
+
   test("an unchanged datasource's forward query must be SELECT *, and ALTER cannot move a view", async () => {
     await workspace.deploy(COUNTED);
     await expect(workspace.deploy({ ...COUNTED_WIDER, ...totals(forward("SELECT user, 0 AS n")) })).rejects.toThrow(

@@ -81,7 +81,11 @@ function reviewForward(
   ) {
     return feedback.error(model, "The datasource has not changed, so its FORWARD_QUERY must be SELECT *.");
   }
-  if (diff.needs === "alter") {
+  // A query that reads a dropped column carries its values over, as in a rename. An ALTER would lose them.
+  const carriesValues = significantTokens(query).some(
+    ({ kind, text }) => kind !== "string" && diff.dropped.some(({ name }) => name === unquote(text)),
+  );
+  if (diff.needs === "alter" && !carriesValues) {
     feedback.warn(model, "The FORWARD_QUERY makes this a full rewrite. Without it, the change would be an ALTER.");
   }
   const overwritten = overwrittenBy(
