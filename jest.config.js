@@ -1,3 +1,5 @@
+const { availableParallelism } = require("node:os");
+
 /** Suites that need more than the checkout, or more than a few minutes, have their own npm script. */
 const ownScript = ["peers", "kafka", "package", "browser", "slow", "faults"];
 
@@ -18,5 +20,7 @@ module.exports = {
   },
   globalSetup: "<rootDir>/tests/support/global-setup.js",
   globalTeardown: "<rootDir>/tests/support/global-teardown.js",
+  // The default of one fewer than the cores would run a two-core machine one file at a time.
+  maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)),
   testTimeout: 300_000,
 };
