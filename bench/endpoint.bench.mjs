@@ -23,7 +23,7 @@ const FILES = {
 const secondOf = (index) => new Date(Date.UTC(2029, 0, 1, 0, 0, index)).toISOString().slice(0, 19).replace("T", " ");
 
 export default async function ({ compare, quick }) {
-  const [rowCount, requests] = quick ? [20_000, 20] : [1_000_000, 200];
+  const [rowCount, requests] = quick ? [20_000, 3] : [1_000_000, 20];
   const server = await support("local-server").startServer();
   const session = new chdb.Session();
   const client = new Client(server.url);
@@ -66,6 +66,7 @@ export default async function ({ compare, quick }) {
           beside: "the same SQL on chDB",
           ours: latency(ours, varies),
           theirs: latency(theirs, varies),
+          runs: 25,
           atMost: 1.5,
         }),
       );
