@@ -1,6 +1,12 @@
 import type { TinybirdClient } from "./client-types";
 import { createClient } from "./create-client";
 import { encodeParams } from "./encode-params";
+import type {
+  TinybirdApiAppendOptions,
+  TinybirdApiCreateTokenOptions,
+  TinybirdApiCreateTokenRequest,
+  TinybirdApiDeleteOptions,
+} from "./official-names";
 import type { AppendOptions, ConnectionOptions, DeleteOptions, QueryOptions } from "./options";
 import type { AppendResult, CreateJWTResult, DeleteResult, TruncateResult } from "./results";
 import { refuse } from "./tinybird-error";
@@ -12,15 +18,11 @@ export interface TinybirdApiRequestInit extends RequestInit {
 
 /** The untyped client with the method names of `createTinybirdApi` in `@tinybirdco/sdk`. */
 export interface TinybirdApi extends Pick<TinybirdClient, "query" | "ingest" | "ingestBatch" | "sql"> {
-  appendDatasource(
-    name: string,
-    options: AppendOptions,
-    more?: QueryOptions & { mode?: "append" | "replace" },
-  ): Promise<AppendResult>;
-  deleteDatasource(name: string, options: DeleteOptions, more?: Partial<DeleteOptions>): Promise<DeleteResult>;
+  appendDatasource(name: string, options: AppendOptions, more?: TinybirdApiAppendOptions): Promise<AppendResult>;
+  deleteDatasource(name: string, options: DeleteOptions, more?: TinybirdApiDeleteOptions): Promise<DeleteResult>;
   truncateDatasource(name: string, options?: QueryOptions, more?: QueryOptions): Promise<TruncateResult>;
   /** Posts `body` to the Token API. With `expirationTime`, in Unix seconds, the token is a JWT. */
-  createToken(body: object, options?: QueryOptions & { expirationTime?: number }): Promise<CreateJWTResult>;
+  createToken(body: TinybirdApiCreateTokenRequest, options?: TinybirdApiCreateTokenOptions): Promise<CreateJWTResult>;
   /** `fetch` of a path on Tinybird's host, with the token. It has no time limit and no retries. */
   request(path: string, init?: TinybirdApiRequestInit): Promise<Response>;
   /** `request`, which throws a `TinybirdError` on a failure and returns the JSON body otherwise. */

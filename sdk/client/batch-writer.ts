@@ -13,6 +13,7 @@ const DEFAULT_FLUSH_INTERVAL = 1000;
 const COMPRESS_ABOVE = 1024;
 /** Text becomes bytes in this many parts a batch. Strings that die young cost the garbage collector nothing. */
 const PARTS_PER_BATCH = 256;
+const MOST_BYTES_PER_CHARACTER = 3;
 
 /** Collects rows into batches and sends them in the background. */
 export interface Writer<Row> {
@@ -35,23 +36,25 @@ interface Batcher {
 /** Throws unless every row was stored or the caller allows otherwise. */
 export function checkQuarantine(name: string, result: IngestResult, allowed?: boolean): void {
   if (result.quarantined_rows && !allowed) {
-    const message = `${result.quarantined_rows} row(s) quarantined. SELECT c__error FROM ${name}_quarantine says why`;
+    const message = `${result.quarantined_rows} quarantined: see SELECT * FROM ${name}_quarantine`;
     throw failure("quarantine", message, { result, mayHaveWritten: true });
   }
 }
 
 function createBatcher(settings: Settings<WriterOptions>, datasource: DatasourceReference): Batcher {
   const { maxBatchBytes = DEFAULT_BATCH_BYTES, flushInterval = DEFAULT_FLUSH_INTERVAL, concurrency = 1 } = settings;
-  if (!(maxBatchBytes >= 1 && concurrency >= 1)) refuse("maxBatchBytes and concurrency must be at least 1");
+  if (!(maxBatchBytes > 0 && concurrency >= 1)) refuse("maxBatchBytes and concurrency must be positive");
   const name = datasource._name;
   const path = `/v0/events?${encodeParams({ name, wait: settings.wait !== false })}`;
   /** The batches that have not been answered, oldest first. None of them rejects. */
   const pending: Promise<unknown>[] = [];
   let totals: IngestResult = { successful_rows: 0, quarantined_rows: 0 };
   /** The batch that is filling: its bytes so far, their count, and the rows since. */
-  const parts: Uint8Array[] = [];
+  let buffer = new Uint8Array();
   let size = 0;
   let text = "";
+  /** Buffers to fill again. Megabytes of new ones would set off a full garbage collection every few batches. */
+  const spare: Uint8Array<ArrayBuffer>[] = [];
   let count = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let failed: TinybirdError | undefined;
@@ -76,25 +79,35 @@ function createBatcher(settings: Settings<WriterOptions>, datasource: Datasource
       if (!settings.onError) throw error;
       await settings.onError(asTinybirdError(error), new TextDecoder().decode(bytes));
     }
+    // Otherwise `fetch` was given these very bytes, and may still hold them.
+    if (gzipped) spare.push(new Uint8Array(bytes.buffer));
   };
 
   const dispatch = (): void => {
     timer = void clearTimeout(timer);
     if (size === 0) return;
-    const bytes = new Uint8Array(size);
-    for (const part of parts.splice(0).reverse()) bytes.set(part, (size -= part.length));
-    const sent = send(bytes, pending.at(-concurrency)).catch(fail);
+    const sent = send(buffer.subarray(0, size), pending.at(-concurrency)).catch(fail);
+    buffer = spare.pop() ?? new Uint8Array();
+    size = 0;
     pending.push(Promise.all([sent, pending.at(-1)]).then(() => void pending.shift()));
   };
 
   /** Moves the text into the batch, or into the next one when it does not fit. Says whether a batch went out. */
   const pack = (): boolean => {
-    const part = new TextEncoder().encode(text);
-    const full = size + part.length > maxBatchBytes;
-    if (full) dispatch();
-    parts.push(part);
-    size += part.length;
-    text = "";
+    const room = size + text.length * MOST_BYTES_PER_CHARACTER;
+    if (room > buffer.length) {
+      const filled = buffer;
+      (buffer = new Uint8Array(room * 2)).set(filled);
+    }
+    const end = size + new TextEncoder().encodeInto(text, buffer.subarray(size)).written;
+    const full = size > 0 && end > maxBatchBytes;
+    if (full) {
+      dispatch();
+      pack();
+    } else {
+      size = end;
+      text = "";
+    }
     return full;
   };
 

@@ -25,7 +25,7 @@ export function encodeParam(name: string, value: unknown, param: ParamLike | und
   );
   const separator = param?._separator ?? ",";
   if (items.some((item) => item.includes(separator))) {
-    refuse(`${place} has "${separator}" in an element, which Tinybird would split. Use p.json()`);
+    refuse(`${place} has "${separator}" in an element. Use p.json()`);
   }
   return items.join(separator);
 }

@@ -6,6 +6,7 @@ export { createClient, Tinybird, TinybirdClient } from "./create-client";
 export type { JobsNamespace } from "./jobs";
 export { createJWT } from "./jwt";
 export type { CreateJWTOptions, JWTLimits, JWTScope, JWTScopeType, TokensNamespace } from "./jwt";
+export type * from "./official-names";
 export type * from "./options";
 export { paginate } from "./paginate";
 export type * from "./results";

@@ -69,7 +69,7 @@ export async function signJWT(
   findPipe: (name: string) => PipeReference,
 ): Promise<CreateJWTResult> {
   const expiry = Math.floor(typeof expiresAt === "number" ? expiresAt : +new Date(expiresAt) / 1000);
-  if (!(expiry < LATEST_EXPIRY)) refuse("expiresAt must be a date, or Unix time in seconds");
+  if (!(expiry < LATEST_EXPIRY)) refuse("expiresAt must be a date, or Unix seconds");
   const granted = scopes.map(({ resource, fixed_params, ...scope }) => {
     const isOwn = typeof resource !== "string";
     const pipe = isOwn ? (resource as PipeReference) : findPipe(resource);

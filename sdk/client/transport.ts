@@ -38,7 +38,7 @@ export interface Exchange {
 /** The environment is read at each call, so a client can be made before it is loaded. */
 export function resolveContext({ baseUrl, token, devMode }: Settings): ClientContext {
   const env = globalThis.process?.env;
-  if (devMode) refuse("Remove devMode, and use the token of the branch's stack");
+  if (devMode) refuse("Remove devMode, and use the branch's token");
   return {
     baseUrl: (baseUrl || env?.TINYBIRD_URL || "https://api.tinybird.co").trim().replace(/\/+$/, ""),
     token: (token ?? env?.TINYBIRD_TOKEN)?.trim() || refuse("Pass a token, or set TINYBIRD_TOKEN"),
@@ -49,7 +49,7 @@ export function resolveContext({ baseUrl, token, devMode }: Settings): ClientCon
 function retryAfterOf({ status, headers }: Reply): number | undefined {
   const value = headers.get("retry-after") ?? (status === 429 && headers.get("x-ratelimit-reset"));
   const delay = value ? (isNaN(+value) ? Date.parse(value) - Date.now() : +value * 1000) : NaN;
-  return isNaN(delay) ? undefined : Math.max(delay, 0);
+  return delay >= 0 ? delay : undefined;
 }
 
 function httpError(reply: Reply, text: string, writes: boolean): TinybirdError {
@@ -70,7 +70,7 @@ function httpError(reply: Reply, text: string, writes: boolean): TinybirdError {
 export function openExchange(settings: Settings, { path, body, headers, writes = false }: Call): Exchange {
   const { baseUrl, token } = resolveContext(settings);
   const { signal, timeout = DEFAULT_TIMEOUT, maxRetries = DEFAULT_RETRIES } = settings;
-  if (!/^https?:\/\//i.test(baseUrl)) refuse("baseUrl must start with https:// or http://");
+  if (!/^https?:/i.test(baseUrl)) refuse("baseUrl must start with https://");
 
   const controller = new AbortController();
   const abort = (): void => controller.abort();

@@ -5,8 +5,8 @@ import { constants, gunzip, gzip } from "node:zlib";
 import type { Outgoing, Reply, Runtime } from "../client/runtime";
 import { refuse } from "../client/tinybird-error";
 
-/** zlib goes back to the event loop after each chunk, and the loop is busy encoding the next batch. */
-const GZIP_CHUNK_BYTES = 1 << 20;
+/** zlib waits for the busy event loop after each chunk of output, so one chunk should hold a typical batch. */
+const TYPICAL_COMPRESSION = 6;
 
 const originalFetch = globalThis.fetch;
 const compress = promisify(gzip);
@@ -42,5 +42,9 @@ export const nodeRuntime: Runtime = {
   send: sendPooled,
   openFile,
   // The fastest level makes NDJSON a fifth larger than the default does, in a third of the time.
-  gzip: (bytes) => compress(bytes, { level: constants.Z_BEST_SPEED, chunkSize: GZIP_CHUNK_BYTES }),
+  gzip: (bytes) =>
+    compress(bytes, {
+      level: constants.Z_BEST_SPEED,
+      chunkSize: constants.Z_MIN_CHUNK + Math.ceil(bytes.length / TYPICAL_COMPRESSION),
+    }),
 };

@@ -87,6 +87,14 @@ describeRuntimes(() => {
     await fc.assert(property, { seed: 9, numRuns: 25 });
   });
 
+  test("many compressed batches, some of them retried, arrive intact", async () => {
+    server.answers.push(accept, accept, accept, accept, status(503, { "retry-after": "0" }));
+    const rows = numbered(600).map(({ n }) => ({ n, text: "€".repeat(n % 70) }));
+    await client().events.ingestBatch(rows, { maxBatchBytes: 4000 });
+    server.received.splice(4, 1);
+    expect(sent()).toEqual(rows);
+  });
+
   test("large batches are compressed unless that is turned off", async () => {
     await client().events.ingestBatch(numbered(1000));
     await client().events.ingestBatch(numbered(2), { wait: false });

@@ -99,7 +99,7 @@ describe("a JWT", () => {
   test.each([
     [{ tenat: "acme" }, {}, "top has no parameter tenat"],
     [{ tenant: undefined }, {}, "Fixed parameter tenant is undefined"],
-    [{}, { expiresAt: Date.now() }, "in seconds"],
+    [{}, { expiresAt: Date.now() }, "Unix seconds"],
     [{}, { expiresAt: "soon" }, "must be a date"],
   ])("with %j %j would grant more than was meant, and is refused", async (fixed, more, message) => {
     expect((await failureOf(sign(fixed, more))).message).toContain(message);
