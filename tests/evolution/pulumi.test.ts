@@ -145,3 +145,11 @@ test("with consent as an argument, the rollup is rebuilt from what its source st
   expect(output).toContain("daily: REBUILD from daily_mv");
   expect(await totals()).toEqual([2, 300]);
 });
+
+test("a migrate hint that is left in place does not run again at the next change of type", async () => {
+  await ok(edited({ columns: { twice: 't.int32().migrate("twice * 100")' } }).up());
+  expect(await events("twice")).toEqual([400, 60000]);
+  const output = await ok(edited({ columns: { twice: 't.float64().migrate("twice * 100")' } }).up());
+  expect(output).toContain("left over from an earlier change");
+  expect(await events("twice")).toEqual([400, 60000]);
+});

@@ -48,9 +48,9 @@ describe("a hand-written forward query", () => {
     expect(codesIn(result)).toEqual([]);
   });
 
-  test("that computes a new column is not taken for a needless copy", () => {
+  test("that computes a new column gets no advice to remove it", () => {
     const result = plan([events("a Int32")], [events("a Int32, b Int64", forward("SELECT *, a * 2 AS b"))]);
-    expect(codesIn(result)).toEqual(["info TB306"]);
+    expect(said(result, "TB302")).toMatch(/copy of the whole table. That is how the existing rows get b.$/);
   });
 
   test.each([
@@ -121,4 +121,36 @@ test("an endpoint's cache option gets a warning until it is deployed", () => {
   expect(codesIn(plan([], [cached]))).toEqual(["warning TB416"]);
   expect(codesIn(plan([plain], [cached]))).toEqual(["warning TB416"]);
   expect(codesIn(plan([cached], [cached]))).toEqual([]);
+});
+
+test.each([
+  ["JSON", "JSON(SKIP a)", true],
+  ["JSON(a UInt64)", "JSON(a UInt8)", true],
+  ["Array(JSON)", "Array(JSON(SKIP a))", true],
+  ["JSON(a UInt8, SKIP b)", "JSON(a UInt8)", false],
+  ["JSON", "JSON(max_dynamic_paths = 10)", false],
+])("%s to %s loses values: %s", (before, after, losesData) => {
+  expect(change(events(`a ${before}`), events(`a ${after}`)).losesData).toBe(losesData);
+});
+
+test.each([
+  ["ts + INTERVAL days DAY", "ts + toIntervalDay(days)"],
+  ["ts + interval (days * 2) hours", "ts + toIntervalHour(days * 2)"],
+])("the TTL %s is another spelling of %s", (written, live) => {
+  const expiring = (ttl: string) => events("days UInt16", `ENGINE_TTL "${ttl}"`);
+  expect(plan([expiring(live)], [expiring(written)]).changes).toBe(false);
+});
+
+test("a rebuild warns of a joined table that has a TTL", () => {
+  const rest = [
+    events("id String"),
+    table("visits", "ts DateTime, id String, n Int32", 'ENGINE_TTL "ts + INTERVAL 7 DAY"'),
+    view("fill", "target", "SELECT id, n FROM events JOIN visits USING id"),
+  ];
+  const result = plan(
+    [...rest, table("target", "id String, n Int32")],
+    [...rest, table("target", "id String, n Int64")],
+  );
+  expect(codesIn(result)).toEqual(["warning TB101"]);
+  expect(said(result, "TB101")).toContain("visits, which a view also reads, has a TTL");
 });

@@ -36,6 +36,6 @@ export function anyOf(...conditions: readonly (Around | undefined)[]): Around | 
 }
 
 /** Whether every value is sure to survive. */
-export function isSafe({ mayFail, alters }: Conversion): boolean {
-  return !mayFail && alters === undefined;
+export function isSafe({ mayFail, narrows, alters }: Conversion): boolean {
+  return !mayFail && !narrows && alters === undefined;
 }

@@ -1,5 +1,6 @@
 import { formatType, type ColumnType } from "../../../sdk/schema/sql/column-type";
 import { quoteString } from "../../../sdk/schema/sql/quote";
+import { splitTopLevel } from "../../../sdk/schema/sql/tokenize";
 import { anyOf, withType, type Around } from "./conversion-type";
 
 /** What a cast between two types without wrappers does to values. */
@@ -12,6 +13,8 @@ export interface ScalarRule {
   /** What to hand to a forgiving cast, where the value itself would make it throw. */
   readonly leniently?: Around;
 }
+
+type JsonType = ColumnType & { kind: "json" };
 
 const SAFE: ScalarRule = {};
 const MANTISSA_BITS = { 32: 24, 64: 53 } as const;
@@ -118,6 +121,16 @@ function enumRule(from: ColumnType, to: ColumnType & { kind: "enum" }): ScalarRu
   return { fails, via: "byName" };
 }
 
+/** What a JSON type skips, and the paths that it gives a type. Its limits change no value. */
+function jsonPathRules({ options = "" }: JsonType): string[] {
+  return splitTopLevel(options).filter((option) => !/^max_dynamic_\w+\s*=/.test(option));
+}
+
+function jsonRule(from: JsonType, to: JsonType): ScalarRule {
+  const before = new Set(jsonPathRules(from));
+  return jsonPathRules(to).every((rule) => before.has(rule)) ? SAFE : { narrows: true };
+}
+
 /** The integer that an enum or a DateTime is stored as. */
 function numberBehind(type: ColumnType): ColumnType | undefined {
   if (type.kind === "enum") return { kind: "integer", signed: true, bits: type.bits };
@@ -132,7 +145,8 @@ export function scalarRule(from: ColumnType, to: ColumnType): ScalarRule | undef
   if (from.kind === "fixedString") return to.kind === "fixedString" && to.length > from.length ? SAFE : undefined;
   if (NUMERIC.has(from.kind) && NUMERIC.has(to.kind)) return numberRule(from, to);
   if (TEMPORAL.has(from.kind) && TEMPORAL.has(to.kind)) return timeRule(from, to);
-  if ((from.kind === "ipv4" && to.kind === "ipv6") || (from.kind === "json" && to.kind === "json")) return SAFE;
+  if (from.kind === "ipv4" && to.kind === "ipv6") return SAFE;
+  if (from.kind === "json" && to.kind === "json") return jsonRule(from, to);
   if ([from, to].map(formatType).sort().join() === "IPv4,UInt32") return SAFE;
   if (from.kind === "integer" && from.bits <= 64 && to.kind === "dateTime") {
     return { alters: changedByRoundTrip(from, to), narrows: true };

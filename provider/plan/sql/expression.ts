@@ -1,6 +1,6 @@
 import { unquote } from "../../../sdk/schema/sql/quote";
 import { significantTokens, type SqlToken } from "../../../sdk/schema/sql/tokenize";
-import { intervalAt } from "./interval";
+import { intervalAt, intervalFunction } from "./interval";
 import { typeSpelling } from "./type-spelling";
 
 /** A scalar expression. Operators are the functions that ClickHouse turns them into: `a + b` is `plus(a, b)`. */
@@ -24,6 +24,8 @@ const LEVELS: readonly Readonly<Record<string, string>>[] = [
   { "*": "multiply", "/": "divide", "%": "modulo" },
 ];
 const COMPARISON_LEVEL = 2;
+/** After one of these, `interval` is a column. */
+const OPERATOR_WORDS = new Set([...LEVELS.flatMap(Object.keys), "AS", "IS", "NOT"]);
 const CONSTANTS = new Set(["NULL", "TRUE", "FALSE"]);
 const MAX_TOKENS = 2000;
 
@@ -117,6 +119,9 @@ class Parser {
       this.at += interval.length;
       return call(interval.function, { kind: "constant", text: interval.count });
     }
+    if (this.peek() === "INTERVAL" && /^[\w`"(]/.test(this.peek(1)) && !OPERATOR_WORDS.has(this.peek(1))) {
+      return this.computedInterval();
+    }
     if (this.take("[")) return call("array", ...this.list("]"));
     if (this.take("(")) {
       const items = this.list(")");
@@ -129,6 +134,15 @@ class Parser {
     if (this.take("(")) return call(text, ...this.list(")"));
     if (CONSTANTS.has(text.toUpperCase())) return { kind: "constant", text: text.toUpperCase() };
     return { kind: "name", name: this.dotted(unquote(text)) };
+  }
+
+  /** `INTERVAL retention_days DAY` */
+  private computedInterval(): Expression {
+    this.at++;
+    const count = this.binary(COMPARISON_LEVEL + 1);
+    const name = intervalFunction(this.tokens[this.at++]?.text);
+    if (name === undefined) throw new Unreadable();
+    return call(name, count);
   }
 
   private dotted(name: string): string {

@@ -24,13 +24,18 @@ export interface Interval {
   readonly length: number;
 }
 
+/** `toIntervalDay` for `DAY` or `days`. Undefined for a word that is no unit. */
+export function intervalFunction(word: string | undefined): string | undefined {
+  const unit = [...UNIT_SECONDS.keys()].find((name) => name.toLowerCase() === word?.toLowerCase().replace(/s$/, ""));
+  return unit && `toInterval${unit}`;
+}
+
 /** Reads `INTERVAL 60 DAY`, `INTERVAL '60' days` or `INTERVAL '60 day'` at a position. */
 export function intervalAt(tokens: readonly SqlToken[], at: number): Interval | undefined {
   if (tokens[at]?.text.toUpperCase() !== "INTERVAL") return undefined;
   const first = unquote(tokens[at + 1]?.text ?? "").trim();
   const length = /\s/.test(first) ? 2 : 3;
-  const [, count, word] =
-    /^(\d+)\s+([a-z]+?)s?$/i.exec(length === 2 ? first : `${first} ${tokens[at + 2]?.text}`) ?? [];
-  const unit = [...UNIT_SECONDS.keys()].find((name) => name.toLowerCase() === word?.toLowerCase());
-  return count === undefined || unit === undefined ? undefined : { function: `toInterval${unit}`, count, length };
+  const [, count, word] = /^(\d+)\s+([a-z]+)$/i.exec(length === 2 ? first : `${first} ${tokens[at + 2]?.text}`) ?? [];
+  const name = intervalFunction(word);
+  return count === undefined || name === undefined ? undefined : { function: name, count, length };
 }

@@ -5,6 +5,7 @@ import { isForeign, type Context } from "../context";
 import { hintsOf, isSpentMigration, pendingRenames } from "../diff/renames";
 import type { Finding, TableSize } from "../plan-types";
 import { canonicalSql } from "../sql/canonical-sql";
+import { expiringRules } from "../sql/ttl";
 import { typeOf } from "../sql/type-spelling";
 import { listed } from "../words";
 import { altersInPlace, viewChange, type Decision } from "./decide";
@@ -21,12 +22,14 @@ function writtenQueryAdvice({ live, desired, needs, causes, handWritten, migrati
   if (!handWritten) return [];
   const findings: Finding[] = [];
   const isNew = (name: string): boolean => !live.columns.some((column) => column.name === name);
-  // No ALTER gives a new column the values of old ones, and the advice to remove such a query would lose them.
-  const movesValues = migration.carries.some(({ column, how }) => isNew(column.name) && how !== "filled");
-  if (needs === "alter" && causes.length === 0 && !movesValues) {
-    const message =
-      "The forward query turns an ALTER into a copy of the whole table. Remove it to change the table in place,";
-    findings.push(finding("warning", "forwardQueryCopies", `${message} or keep it to see the new schema in staging.`));
+  if (needs === "alter" && causes.length === 0) {
+    const computed = migration.carries.filter(({ column, how }) => isNew(column.name) && how !== "filled");
+    const advice =
+      computed.length > 0
+        ? `That is how the existing rows get ${listed(computed.map(({ column }) => column.name))}.`
+        : "Remove it to change the table in place, or keep it to see the new schema in staging.";
+    const message = `The forward query turns an ALTER into a copy of the whole table. ${advice}`;
+    findings.push(finding("warning", "forwardQueryCopies", message));
   }
   if (needs === "none" && !selectsAll(desired.forwardQuery)) {
     const message = "The table is backfilled without changing, so its forward query must be SELECT *.";
@@ -79,14 +82,17 @@ function rebuildAdvice({ after }: Context, views: readonly PipeModel[]): Finding
   const sources = views.flatMap((view) => after.datasources.get(after.queryOf(view).source ?? "") ?? []);
   const forgetful = sources.find(({ engine }) => /Replacing|Collapsing/.test(engine.type));
   const message = "Its rows are computed again from what is upstream today.";
-  if (!forgetful)
-    return finding(
-      "info",
-      "rebuiltFromViews",
-      `${message} Rows since deleted there, or now filtered out, do not come back.`,
-    );
-  const caveat = `${forgetful.name} is a ${forgetful.engine.type}, so the versions it has merged away are left out.`;
-  return finding("warning", "rebuiltFromViews", `${message} ${caveat} Set keepRows: true if they matter.`);
+  const expiring = views
+    .flatMap((view) => after.queryOf(view).tables.flatMap((name) => after.datasources.get(name) ?? []))
+    .find((table) => !sources.includes(table) && expiringRules(table.engine.ttl).length > 0);
+  const caveats = [
+    forgetful && `${forgetful.name} is a ${forgetful.engine.type}, so the versions it has merged away are left out.`,
+    expiring &&
+      `${expiring.name}, which a view also reads, has a TTL, so the rows that have expired there are left out.`,
+  ].filter(Boolean);
+  return caveats.length === 0
+    ? finding("info", "rebuiltFromViews", `${message} Rows since deleted there, or now filtered out, do not come back.`)
+    : finding("warning", "rebuiltFromViews", `${message} ${caveats.join(" ")} Set keepRows: true if they matter.`);
 }
 
 function viewAdvice(context: Context, { desired, method, needs }: Decision): Finding[] {
