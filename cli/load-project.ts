@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { type LoadedDatafiles, loadDatafiles, type LoadOptions } from "../sdk/datafile";
 import { entryAt, expandPattern } from "../sdk/datafile/load/find-files";
 import { shownPath } from "../sdk/datafile/load/read-text";
@@ -52,7 +52,8 @@ async function readModules(
 ): Promise<{ defined: ProjectModel; files: readonly string[] }> {
   if (paths.length === 0) return { defined: projectOf([]), files: [] };
   const { runModules } = await import("./load/run-modules.js");
-  const { toModel } = await import("../sdk/schema/to-model.js");
+  const { pulumiProjectName } = await import("./load/pulumi-project-name.js");
+  const { defaultGroupId, toModel } = await import("../sdk/schema/to-model.js");
   const { exports, files } = await runModules(paths, cwd);
   const definitions = exports.flatMap(definitionsIn);
   if (definitions.length === 0 && !exports.some((module) => hasBrand(module.default, "project"))) {
@@ -61,7 +62,10 @@ async function readModules(
       `${names} exports no definitions. Export them by name, or "export default defineProject(...)".`,
     );
   }
-  return { defined: toModel(projectConfigOf(definitions)), files };
+  // The default Kafka group is the prod stack's. The working folder comes first, so that both sides of a plan agree.
+  const project = pulumiProjectName([cwd, ...paths.map((path) => dirname(path))]);
+  const groupId = (datasource: string): string => defaultGroupId(datasource, project && `${project}_prod`);
+  return { defined: toModel(projectConfigOf(definitions), { groupId }), files };
 }
 
 function definedTwice(defined: ProjectModel, { resources }: LoadedDatafiles): Problem[] {

@@ -35,6 +35,16 @@ describe("readProject", () => {
     },
   );
 
+  test.each([
+    [{ "Pulumi.yaml": "name: shop\nruntime: nodejs\n" }, "pulumi_shop_prod_clicks"],
+    [{}, "pulumi_prod_clicks"],
+  ])("with %j, the default Kafka group is %s", async (files, groupId) => {
+    const module = `import { defineDatasource, t } from "pulumi-tinybird/sdk";
+      export const clicks = defineDatasource("clicks", { schema: { id: t.string() }, kafka: { connection: "k", topic: "t" } });`;
+    const { project } = await readProject(["src/a.ts"], { cwd: scratchFolder({ ...files, "src/a.ts": module }) });
+    expect(project.datasources[0]?.source).toMatchObject({ groupId });
+  });
+
   test("takes the default project over named exports, and sees each edit", async () => {
     const main = (
       pipes: string,

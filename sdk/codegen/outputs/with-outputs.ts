@@ -21,6 +21,8 @@ export interface Outputs {
 
 /** Each different statement costs a request. */
 const MAX_STATEMENTS = 24;
+/** Few enough that no statement waits out its time limit behind the others. */
+const PIPES_AT_ONCE = 4;
 /** Table functions that reach nothing outside ClickHouse. Describing any other would connect to its server. */
 const SELF_CONTAINED = /^(?:numbers(?:_mt)?|zeros(?:_mt)?|generate_?series|generateRandom|values|null|view|format)$/i;
 /** What the template engine writes for a parameter that has no value. */
@@ -84,18 +86,22 @@ export async function withOutputs(
   surroundings: ProjectModel,
   describe: Describe,
 ): Promise<Outputs> {
-  const warnings: Problem[] = [];
-  const pipes: PipeModel[] = [];
-  for (const pipe of project.pipes) {
-    if (pipe.role.kind !== "endpoint") {
-      pipes.push(pipe);
-      continue;
-    }
+  const typed = async (pipe: PipeModel): Promise<{ pipe: PipeModel; warning?: Problem }> => {
+    if (pipe.role.kind !== "endpoint") return { pipe };
     const variants = variantsOf(surroundings, pipe);
     const found = await describeVariants(surroundings, pipe, variants, describe);
-    if (typeof found === "string")
-      warnings.push({ resource: `pipe "${pipe.name}"`, message: `its output types are unknown: ${found}` });
-    pipes.push({ ...pipe, contract: { output: typeof found === "string" ? namedColumns(pipe, variants) : found } });
+    if (typeof found !== "string") return { pipe: { ...pipe, contract: { output: found } } };
+    return {
+      pipe: { ...pipe, contract: { output: namedColumns(pipe, variants) } },
+      warning: { resource: `pipe "${pipe.name}"`, message: `its output types are unknown: ${found}` },
+    };
+  };
+  const results = [];
+  for (let at = 0; at < project.pipes.length; at += PIPES_AT_ONCE) {
+    results.push(...(await Promise.all(project.pipes.slice(at, at + PIPES_AT_ONCE).map(typed))));
   }
-  return { project: { ...project, pipes }, warnings };
+  return {
+    project: { ...project, pipes: results.map(({ pipe }) => pipe) },
+    warnings: results.flatMap(({ warning }) => warning ?? []),
+  };
 }
