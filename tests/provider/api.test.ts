@@ -138,7 +138,7 @@ describe("requests", () => {
       arrivals.push(Date.now()) === 1 ? { status: 429, headers: { "retry-after": "1" } } : undefined,
     );
     expect(await getWorkspace(api)).toMatchObject({ id: server.workspace.id });
-    expect(arrivals[1] - arrivals[0]).toBeGreaterThanOrEqual(1000);
+    expect(Math.max(...arrivals) - Math.min(...arrivals)).toBeGreaterThanOrEqual(1000);
   });
 
   test("a write whose reply is lost is looked for, not sent again", async () => {

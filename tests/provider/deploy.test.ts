@@ -58,7 +58,7 @@ test("a run that ran out of time leaves its deployment going, and the next takes
 test("our own unfinished deployment is discarded when the program has changed since", async () => {
   await deploy(newRun(), jobFor("SELECT 1", { promote: false }));
   expect(await deploy(newRun(), jobFor("SELECT 2"))).toMatchObject({ kind: "live", id: "2" });
-  expect((await readWorkspace(api)).files[0].text).toContain("SELECT 2");
+  expect((await readWorkspace(api)).files[0]?.text).toContain("SELECT 2");
 });
 
 test("an objection to what the server would do discards the deployment before it goes live", async () => {

@@ -24,7 +24,10 @@ let removeBranch: () => Promise<void>;
 let inherited: string[];
 let token: string;
 
-const record = async (run: Promise<string>) => printed[printed.push(await run) - 1];
+async function record(run: Promise<string>): Promise<string> {
+  printed.push(await run);
+  return run;
+}
 
 /** With `events`, `top_pages` and the token, a hundred resources. */
 function hundred(options: ProgramOptions = {}): string {

@@ -31,8 +31,9 @@ async function examine({ api, notes }: Deployer, deployment: Deployment, job: De
   const sending = (await notes.list()).find(({ fields }) => fields.join() === [SENDING, job.base, job.digest].join());
   const delay = parseTimestamp(deployment.created_at) - (sending?.writtenAt ?? NaN);
   if (!sending || delay < 0 || delay > REQUEST_WINDOW_MS || !listsMatch(deployment, job)) return "foreign";
-  // Its files can be read only once its tables exist.
-  if (deployment.status === "calculating" || deployment.status === "creating_schema") return "foreign";
+  // Its files can be read only once it is ready.
+  if (deployment.status !== "data_ready") return "likely";
+
   const evidence = await Promise.all(
     job.edits.slice(0, FILES_COMPARED).map(async (file) => {
       const text = await readDatafile(api, file, deployment.id).catch((error: unknown) => {

@@ -4,7 +4,7 @@ import { listDeployments, liveIdOf } from "../deployments";
 import { formatDuration, growingPause, parseTimestamp } from "../pacing";
 import { identify } from "./identify";
 import type { Deployer, DeployJob } from "./job";
-import { remove } from "./steps";
+import { awaitReady, remove } from "./steps";
 
 /** A client that is still running promotes a ready deployment, or removes the old one, well within this. */
 const PARKED_WAIT_MS = 30_000;
@@ -30,6 +30,10 @@ export async function takeTurn(deployer: Deployer, job: DeployJob): Promise<Turn
     if (!other) return liveId === job.base ? { kind: "free" } : { kind: "moved", liveId };
 
     const whose = await identify(deployer, other, liveId, job);
+    if (whose === "likely" && other.status !== "data_ready") {
+      await awaitReady(deployer, other.id);
+      continue;
+    }
     if (whose === "wanted" || whose === "likely") {
       return liveId === job.base
         ? { kind: "resume", id: other.id, proven: whose === "wanted" }
