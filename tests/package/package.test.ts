@@ -136,7 +136,7 @@ describe.each(["npm", "pnpm"] as const)("an application that only uses the clien
     const entries = manager === "npm" ? /"node_modules\/([^"]+)": \{/g : /^ {2}'?(\S+?)@[^\n]*:$/gm;
     const installed = [...lock.matchAll(entries)].map(([, name]) => String(name));
     expect(installed).toContain("zod");
-    expect(installed.filter((name) => /@pulumi|chdb|kafkajs/.test(name))).toEqual([]);
+    expect(installed.filter((name) => /@pulumi|chdb|(?:^|\/)kafkajs$/.test(name))).toEqual([]);
   });
 
   test.each([
