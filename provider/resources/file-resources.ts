@@ -36,7 +36,7 @@ export function fileInputs(
   return {
     name: file.name,
     datafile,
-    values: late ? valuesFor([file], declaration) : undefined,
+    ...(late && { values: valuesFor([file], declaration) }),
     order: sendOrder({ ...order, hints: file.hints, template: late ? file.text : undefined }, owner),
   };
 }

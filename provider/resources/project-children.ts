@@ -104,7 +104,7 @@ export function createChildren(parent: pulumi.Resource, projectName: string, pre
       dependsOn: [deployment, ...needs],
       deletedWith: deployment,
     };
-    return [of.name, new Child(name, new Member({ ...props, branch: on.name }), opts)];
+    return [of.name, new Child(name, new Member(on.name === undefined ? props : { ...props, branch: on.name }), opts)];
   }
   function createFiles<T>(
     kind: ResourceKind,

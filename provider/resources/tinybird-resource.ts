@@ -33,11 +33,11 @@ class HookHost extends pulumi.ProviderResource {
 const hookHost = perRun(() => new HookHost());
 
 /** For `check` alone, which takes it out of the inputs. */
-function stackSettings(): pulumi.Input<string> {
+const stackSettings = perRun((): pulumi.Input<string> => {
   const config = new pulumi.Config("tinybird");
   const settings = Object.fromEntries(SETTINGS.map((key) => [key, config.get(key)]));
   return settings.token ? pulumi.secret(JSON.stringify(settings)) : JSON.stringify(settings);
-}
+});
 
 /** A dynamic resource whose provider is the loader above, in place of a serialised closure. */
 export class TinybirdResource extends pulumi.CustomResource {

@@ -19,10 +19,14 @@ export interface Sides {
   readonly needed: ReadonlySet<string>;
 }
 
-export function modelOf(file: DesiredFile): ResourceModel {
+/** Each declared output costs a query, and guards types rather than rows. So a large update leaves them to its preview. */
+const MOST_FILES_FOR_OUTPUT_CHECKS = 50;
+
+function modelOf(file: DesiredFile, checkOutput: boolean): ResourceModel {
   const model = parseDatafile(file);
   if (model.kind === "datasource" && file.hints) return { ...model, hints: file.hints };
-  return model.kind === "pipe" && file.contract ? { ...model, contract: file.contract } : model;
+  if (model.kind !== "pipe" || !file.contract) return model;
+  return { ...model, contract: checkOutput ? file.contract : { params: file.contract.params } };
 }
 
 /** The desired texts that state says are live already. */
@@ -52,9 +56,11 @@ function canWait(dropped: ResourceModel | undefined, ours: ReadonlyMap<string, R
 }
 
 export function sidesOf(intent: Intent, workspace: LiveWorkspace): Sides {
-  const ours = new Map(intent.files.map((file) => [keyOf(file), modelOf(file)]));
+  const known = knownTexts(intent);
+  const checkOutputs = intent.order.preview || intent.files.length - known.size <= MOST_FILES_FOR_OUTPUT_CHECKS;
+  const ours = new Map(intent.files.map((file) => [keyOf(file), modelOf(file, checkOutputs)]));
   const dropped = new Set(intent.dropped.filter((key) => isOwned(intent, workspace, key) && !ours.has(key)));
-  const unread = intent.known?.deploymentId === workspace.deploymentId ? knownTexts(intent) : undefined;
+  const unread = intent.known?.deploymentId === workspace.deploymentId ? known : undefined;
   const liveFiles = new Map(workspace.files.map((file) => [keyOf(file), file]));
   const live = new Map<string, ResourceModel>();
   for (const [key, file] of liveFiles) {
