@@ -1,5 +1,5 @@
 import type { PipeModel } from "../../sdk/schema/model";
-import { connectionOf, keyOf } from "../../sdk/schema/project-model";
+import { connectionOf, keyOf, splitKey } from "../../sdk/schema/project-model";
 import type { Context } from "./context";
 import { targetOf, type Lineage } from "./lineage";
 import type { LineageEdge } from "./plan-types";
@@ -21,7 +21,7 @@ export function affectedLineage({ before, after, actions }: Context): LineageEdg
   const link = (from: string, to: string): void => void edges.set(`${from} ${to}`, { from, to });
   const reached = new Set(actions.keys());
   for (const key of reached) {
-    const name = key.slice(0, key.lastIndexOf("."));
+    const [name] = splitKey(key);
     const lineage = actions.get(key) === "delete" ? before : after;
     if (key.endsWith(".connection")) {
       const fed = lineage.project.datasources.filter((model) => connectionOf(model) === name);

@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
 import { didYouMean } from "../../sdk/schema/closest";
-import { keyOf } from "../../sdk/schema/project-model";
+import { keyOf, splitKey } from "../../sdk/schema/project-model";
 import { UserError } from "../../sdk/schema/user-error";
 import type { ChildOptions, ProjectArgs } from "./args";
 import type { Declaration } from "./declaration";
@@ -9,7 +9,7 @@ import { refuseOptions } from "./resource-options";
 const ALLOWED = ["protect", "retainOnDelete", "aliases"];
 
 function keysNamed(name: string, args: ProjectArgs, keys: readonly string[]): string[] {
-  const byName = keys.filter((key) => key.slice(0, key.lastIndexOf(".")) === name);
+  const byName = keys.filter((key) => splitKey(key)[0] === name);
   if (byName.length > 0) return byName;
   const groups = [args.datasources, args.pipes, args.connections, args.tokens];
   const definitions = groups.flatMap((group) => (group && Object.hasOwn(group, name) && group[name]) || []);

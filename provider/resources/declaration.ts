@@ -4,7 +4,7 @@ import { secretValueProblems } from "../../sdk/datafile/render/secret-values";
 import { credentialSecretName, normalizeSetting } from "../../sdk/schema/connection-settings";
 import type { ProjectConfig } from "../../sdk/schema/definitions/project-config";
 import type { ResourceModel, TokenModel } from "../../sdk/schema/model";
-import { keyOf, projectOf, resourcesOf } from "../../sdk/schema/project-model";
+import { grantedTokens, keyOf, projectOf, resourcesOf } from "../../sdk/schema/project-model";
 import { secret } from "../../sdk/schema/secret";
 import { defaultGroupId, toModel } from "../../sdk/schema/to-model";
 import { UserError } from "../../sdk/schema/user-error";
@@ -51,9 +51,7 @@ function fileOf({ model, text }: Source): DesiredFile {
 
 /** A token that only `TOKEN` lines name is a token of the project as well. */
 function tokensOf(resources: readonly ResourceModel[], defined: readonly TokenModel[]): TokenModel[] {
-  const granted = resources.flatMap((model) =>
-    model.kind === "connection" ? [] : model.tokens.map(({ token }) => token),
-  );
+  const granted = resources.flatMap(grantedTokens);
   const implied = granted.map((name): TokenModel => ({ kind: "token", name }));
   return [...new Map([...implied, ...defined].map((token) => [token.name, token])).values()];
 }

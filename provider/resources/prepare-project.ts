@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import { keyOf } from "../../sdk/schema/project-model";
+import { grantedTokens, keyOf } from "../../sdk/schema/project-model";
 import { UserError } from "../../sdk/schema/user-error";
 import type { ChildOptions, ProjectArgs } from "./args";
 import { joinBranch, type OnBranch } from "./branch";
@@ -48,9 +48,7 @@ function formerNamesOf({ aliases = [] }: pulumi.ComponentResourceOptions): pulum
 }
 
 function checkTokensAndSecrets(args: ProjectArgs, { files, tokens, secrets }: Declaration): void {
-  const granted = new Set(
-    files.flatMap(({ model }) => (model.kind === "connection" ? [] : model.tokens.map(({ token }) => token))),
-  );
+  const granted = new Set(files.flatMap(({ model }) => grantedTokens(model)));
   const idle = tokens.filter(({ name, scopes }) => !scopes && !granted.has(name));
   const taken = Object.keys(args.secrets ?? {}).filter((name) => secrets.has(name));
   const problems = [

@@ -5,6 +5,12 @@ export function keyOf(resource: { readonly kind: string; readonly name: string }
   return `${resource.name}.${resource.kind}`;
 }
 
+/** `events.datasource` as `["events", "datasource"]`. A token's name may hold dots. */
+export function splitKey(key: string): [name: string, kind: string] {
+  const dot = key.lastIndexOf(".");
+  return [key.slice(0, dot), key.slice(dot + 1)];
+}
+
 /** Groups resources into a project. */
 export function projectOf(resources: readonly ResourceModel[], tokens: readonly TokenModel[] = []): ProjectModel {
   return {
@@ -29,4 +35,9 @@ export function outputNodeOf(pipe: PipeModel): NodeModel | undefined {
 export function connectionOf(resource: ResourceModel): string | undefined {
   if (resource.kind === "datasource") return resource.source?.connection;
   return resource.kind === "pipe" && resource.role.kind === "sink" ? resource.role.connection : undefined;
+}
+
+/** The names of the tokens that a resource's `TOKEN` lines grant. */
+export function grantedTokens(resource: ResourceModel): string[] {
+  return resource.kind === "connection" ? [] : resource.tokens.map(({ token }) => token);
 }

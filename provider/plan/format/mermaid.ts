@@ -1,4 +1,4 @@
-import { keyOf } from "../../../sdk/schema/project-model";
+import { keyOf, splitKey } from "../../../sdk/schema/project-model";
 import type { Plan, ResourcePlan } from "../plan-types";
 import { partsOf } from "./text";
 
@@ -16,9 +16,9 @@ function stateOf(part: ResourcePlan | undefined): string | undefined {
 }
 
 function nodeOf(id: string, key: string, part: ResourcePlan | undefined): string {
-  const dot = key.lastIndexOf(".");
-  const [open, close] = SHAPES[key.slice(dot + 1)] ?? ["[", "]"];
-  const name = key.slice(0, dot).replace(/[^\w. -]/gu, (char) => `#${char.codePointAt(0)};`);
+  const [rawName, kind] = splitKey(key);
+  const [open, close] = SHAPES[kind] ?? ["[", "]"];
+  const name = rawName.replace(/[^\w. -]/gu, (char) => `#${char.codePointAt(0)};`);
   const state = stateOf(part);
   const style = part?.kind === "datasource" && part.losesData ? ":::loses" : state ? ":::changed" : "";
   return `${id}${open}"${state ? `${name}: ${state}` : name}"${close}${style}`;

@@ -1,4 +1,4 @@
-import { keyOf } from "../../../sdk/schema/project-model";
+import { keyOf, splitKey } from "../../../sdk/schema/project-model";
 import { type Deployment, listDeployments, liveIdOf } from "../../api";
 import { SENT } from "../../api/deploy/job";
 import { findLeftovers } from "../../api/deploy/turn";
@@ -15,7 +15,7 @@ import { type Audience, requireUnblocked, showChange } from "./change/show-chang
 import { checked, defineHooks } from "./define-hooks";
 import { log } from "./engine-log";
 import { stillLive, warnOfUndeleted } from "./leftovers";
-import { releaseAll, splitKey } from "./ownership";
+import { releaseAll } from "./ownership";
 import { ownedIn, projectIntent, refuseProtected } from "./project-intent";
 import { recordsDiffer, stateAfter } from "./project-state";
 import { removalIntent, requireDropConsent } from "./removal";

@@ -2,15 +2,16 @@
  * A datasource or workspace token that left the program is deleted by its own resource, last of all. A refused
  * `destroy` or `pulumi state delete` may have taken that resource away, and then only the `Deployment` knows of it.
  */
+import { splitKey } from "../../../sdk/schema/project-model";
 import type { DeploymentState } from "../wire";
 import { childUrn } from "./audience";
 import { log } from "./engine-log";
-import { describeKeys, splitKey } from "./ownership";
+import { describeKeys } from "./ownership";
 import { type ProjectRun, run, slotOf } from "./run";
 import type { Target } from "./target";
 
 /** The id in Tinybird of a file or a token, if it is live. */
-export async function liveIdOfKey(target: Target, key: string): Promise<string | undefined> {
+async function liveIdOfKey(target: Target, key: string): Promise<string | undefined> {
   const [name, kind] = splitKey(key);
   return kind === "token" ? (await target.token(name))?.id : (await target.ids()).get(key);
 }

@@ -1,3 +1,4 @@
+import { splitKey } from "../../../sdk/schema/project-model";
 import { UserError } from "../../../sdk/schema/user-error";
 import { digestOf } from "../../api/digest";
 import type { Notes } from "../../api/notes";
@@ -43,12 +44,6 @@ export function release(target: Target, order: Signer, claims: readonly Claim[])
 /** Erases every claim of this owner, once state holds all that it created. */
 export function releaseAll(target: Target, order: Signer): Promise<void> {
   return notesOf(target, order).erase();
-}
-
-/** `events.datasource` as `["events", "datasource"]`. A token's name may hold dots. */
-export function splitKey(key: string): [name: string, kind: string] {
-  const dot = key.lastIndexOf(".");
-  return [key.slice(0, dot), key.slice(dot + 1)];
 }
 
 /** `datasource "events"` */

@@ -1,7 +1,8 @@
+import { splitKey } from "../../../sdk/schema/project-model";
 import { UserError } from "../../../sdk/schema/user-error";
 import { consentsFor } from "../../plan";
 import type { Intent } from "./change/intent";
-import { describeKeys, splitKey } from "./ownership";
+import { describeKeys } from "./ownership";
 import { configuredConsent } from "./stack-config";
 
 /** The intent of a `delete`, which has no order from the program. */

@@ -1,5 +1,5 @@
 import type { ResourceModel } from "../../../../sdk/schema/model";
-import { keyOf } from "../../../../sdk/schema/project-model";
+import { grantedTokens, keyOf } from "../../../../sdk/schema/project-model";
 import type { LiveWorkspace } from "../../../api";
 import { meaningOf } from "../../../plan";
 import { type Claim, requireTakeover } from "../ownership";
@@ -22,9 +22,7 @@ async function otherPeoplesTokens(
   const stackFiles = [...sides.live].filter(
     ([key]) => sides.ours.has(key) || elsewhere.has(key) || isOwned(intent, workspace, key),
   );
-  const granted = new Set(
-    stackFiles.flatMap(([, model]) => (model.kind === "connection" ? [] : model.tokens.map(({ token }) => token))),
-  );
+  const granted = new Set(stackFiles.flatMap(([, model]) => grantedTokens(model)));
   const added = intent.tokens.filter(({ name, scopes }) => !scopes && !granted.has(name));
   const existing = await Promise.all(added.map(({ name }) => target.token(name)));
   return existing.flatMap((token) => (token ? [{ key: `${token.name}.token` }] : []));
